@@ -1,0 +1,39 @@
+"""The three ways a function is compiled.
+
+A `kernel` is called from Python, once per batch; it may allocate, and it is cached on disk. A `routine`
+or an `inline` function is called from compiled code. Those two may neither allocate nor return an array:
+in exchange they skip reference counting, which would otherwise cost more than their work.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+import numpy.typing as npt
+from numba.extending import register_jitable
+
+from chunkparse.native.cache import KernelCache, cache_folder
+
+Array: TypeAlias = npt.NDArray[Any]
+Record: TypeAlias = Any  # one element of a structured array; compiled code reads its fields as attributes
+# In compiled code int(x) keeps the type of x, and unsigned with signed arithmetic ends in floats.
+wide: Callable[[Any], int] = cast(Any, np.int64)
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    if cache_folder() is not None and Path(function.__code__.co_filename).is_file():
+        dispatcher._cache = KernelCache(function)
+    return cast(F, dispatcher)
+
+
+def routine(function: F) -> F:
+    return cast(F, register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function))
+
+
+def inline(function: F) -> F:
+    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": True}
+    return cast(F, register_jitable(**options)(function))

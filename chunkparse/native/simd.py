@@ -1,0 +1,124 @@
+"""The few operations that numba does not vectorise by itself, written as portable LLVM vector code.
+
+LLVM lowers them to whatever the CPU has. All arrays here are one-dimensional and contiguous.
+"""
+
+import hashlib
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+LANES = 32  # labels scored by one vector operation; rows are padded to a multiple of this
+I8, I16, I32, I64 = (ir.IntType(bits) for bits in (8, 16, 32, 64))
+FLOATS = ir.VectorType(ir.FloatType(), LANES)
+
+
+def _odd_constant(name: str) -> Any:
+    return I64(int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], "little") | 1)
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+    return builder.gep(context.make_array(array_type)(context, builder, array).data, [index])
+
+
+def _load(builder: Any, address: Any, vector_type: Any) -> Any:
+    return builder.load(builder.bitcast(address, vector_type.as_pointer()), align=1)
+
+
+def _splat(builder: Any, value: Any) -> Any:
+    single = builder.insert_element(FLOATS(ir.Undefined), value, I32(0))
+    return builder.shuffle_vector(single, single, ir.VectorType(I32, LANES)(None))
+
+
+@intrinsic
+def hash_templates(typing_context: Any, templates: Any, slots: Any, stride: Any, out: Any, at: Any) -> Any:
+    """hash_templates(templates, slots, stride, out, at) -> the number of templates.
+
+    `templates` is a tuple of tuples of integers. Each inner tuple is hashed, with its place, to one of
+    `slots` multiples of `stride`, and stored from out[at] on. The hash is linear (multiply-shift), so a
+    value that several templates hold in the same position is multiplied once.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        values, slot_count, step, array, first = arguments
+        for number, template in enumerate(templates):
+            total = _odd_constant(f"template {number}")
+            for position, atom_type in enumerate(template):
+                atom = builder.extract_value(values, [number, position])
+                atom = context.cast(builder, atom, atom_type, types.int64)
+                total = builder.add(total, builder.mul(atom, _odd_constant(f"position {position}")))
+            slot = builder.lshr(builder.mul(builder.lshr(total, I64(32)), slot_count), I64(32))
+            target = _address(context, builder, out, array, builder.add(first, I64(number)))
+            builder.store(builder.trunc(builder.mul(slot, step), I32), target)
+        return I64(len(templates))
+
+    return types.int64(templates, types.int64, types.int64, out, types.int64), generate
+
+
+@intrinsic
+def sum_lanes(typing_context: Any, weights: Any, rows: Any, lane: Any, scale: Any, out: Any) -> Any:
+    """sum_lanes(weights, rows, lane, scale, out): out[lane + k] = scale * sum(weights[rows + lane + k]).
+
+    For every k below LANES. Weights are float32, or int8, which add up exactly in int16 for 256 rows.
+    """
+    quantised = weights.dtype == types.int8
+    total_type = ir.VectorType(I16, LANES) if quantised else FLOATS
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        table, offsets, first_lane, factor, scores = arguments
+        base = _address(context, builder, weights, table, first_lane)
+        total = cgutils.alloca_once_value(builder, total_type(None))
+        with cgutils.for_range(builder, context.make_array(rows)(context, builder, offsets).nitems) as loop:
+            offset = builder.load(_address(context, builder, rows, offsets, loop.index))
+            address = builder.gep(base, [builder.zext(offset, I64)])
+            if quantised:
+                row = builder.sext(_load(builder, address, ir.VectorType(I8, LANES)), total_type)
+                builder.store(builder.add(builder.load(total), row), total)
+            else:
+                builder.store(builder.fadd(builder.load(total), _load(builder, address, FLOATS)), total)
+        result = builder.sitofp(builder.load(total), FLOATS) if quantised else builder.load(total)
+        target = builder.bitcast(_address(context, builder, out, scores, first_lane), FLOATS.as_pointer())
+        builder.store(builder.fmul(result, _splat(builder, factor)), target, align=1)
+
+    return types.void(weights, rows, types.int64, types.float32, out), generate
+
+
+@intrinsic
+def lanes_above(typing_context: Any, scores: Any, one: Any, other: Any, threshold: Any) -> Any:
+    """lanes_above(scores, i, j, threshold): a mask with bit k set if scores[i+k] + scores[j+k] > threshold."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array, first, second, limit = arguments
+        left = _load(builder, _address(context, builder, scores, array, first), FLOATS)
+        right = _load(builder, _address(context, builder, scores, array, second), FLOATS)
+        passed = builder.fcmp_ordered(">", builder.fadd(left, right), _splat(builder, limit))
+        return builder.zext(builder.bitcast(passed, ir.IntType(LANES)), I64)
+
+    return types.int64(scores, types.int64, types.int64, types.float32), generate
+
+
+@intrinsic
+def lowest_bit(typing_context: Any, mask: Any) -> Any:
+    """lowest_bit(mask): the number of the lowest bit that is set."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.IntType(1)(0))
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
+def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    """prefetch(array, index): start loading that element into the cache."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = builder.bitcast(_address(context, builder, array, *arguments), I8.as_pointer())
+        function_type = ir.FunctionType(ir.VoidType(), [address.type, I32, I32, I32])
+        function = cgutils.get_or_insert_function(builder.module, function_type, "llvm.prefetch.p0")
+        for_reading, keep_in_all_levels, as_data = I32(0), I32(3), I32(1)
+        builder.call(function, [address, for_reading, keep_in_all_levels, as_data])
+
+    return types.void(array, types.int64), generate
