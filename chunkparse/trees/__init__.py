@@ -1,0 +1,1 @@
+"""Array-backed sentences and trees: reading, heads, levels and scoring."""

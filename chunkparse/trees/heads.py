@@ -1,0 +1,90 @@
+"""Head tables: which child of a phrase gives it its head word.
+
+A table is compiled to a rank for every label and child symbol. The child of the lowest rank is the head;
+between equals, an even rank takes the leftmost and an odd rank the rightmost.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from chunkparse.errors import ChunkparseError
+from chunkparse.files import find_conf, read_toml
+from chunkparse.native.jit import Array, inline, kernel
+from chunkparse.trees.forest import Forest
+from chunkparse.trees.levels import Children, children_of
+from chunkparse.trees.tokens import owners
+
+HeadRules = Mapping[str, Sequence[str]]
+_DIRECTIONS = {"left": 0, "right": 1}
+
+
+def read_head_rules(name: str) -> HeadRules:
+    """The rules in conf/heads/<name>.toml or at a path. The empty name gives none."""
+    if not name:
+        return {}
+    path = find_conf("head table", "heads", name)
+    rules = read_toml(path)
+    for label, searches in rules.items():
+        if not isinstance(searches, list) or not all(
+            isinstance(search, str) and search.partition(" ")[0] in _DIRECTIONS for search in searches
+        ):
+            raise ChunkparseError(
+                f'{path}: the rule for {label} must be a list of searches such as ["right NN NNS", "left NP"]'
+            )
+    return rules
+
+
+def _induced_order(treebank: Forest) -> Array:
+    """For each label, all symbols from the likeliest head down: words before punctuation, and then by
+    how many of the label's phrases have exactly one such child."""
+    children = children_of(treebank)
+    tag_count = len(treebank.tags.names)
+    symbol_count = tag_count + len(treebank.labels)
+    parents = owners(children.offsets[: len(treebank.phrases) + 1]).astype(np.int64)
+    pairs, counts = np.unique(parents * symbol_count + children.symbols[: len(parents)], return_counts=True)
+    parent, symbol = np.divmod(pairs[counts == 1], symbol_count)
+    evidence = np.zeros((len(treebank.labels), symbol_count))
+    np.add.at(evidence, (treebank.phrases["label"][parent], symbol), 1)
+    wordlike = np.array([word[:1].isalnum() for word in treebank.tokens.words()])
+    share = np.bincount(treebank.tags.ids, np.where(wordlike, 1, -1), tag_count)
+    evidence[:, np.flatnonzero(share < 0)] -= len(treebank.phrases) + 1
+    return np.argsort(-evidence, axis=1, kind="stable")
+
+
+def head_ranks(rules: HeadRules, treebank: Forest) -> Array:
+    """Ranks by label and symbol. What the rules leave open is induced from the treebank."""
+    symbols = np.array([*treebank.tags.names, *treebank.labels])
+    ranks = np.zeros((len(treebank.labels), len(symbols)), np.int32)
+    for row, label, induced in zip(ranks, treebank.labels, _induced_order(treebank)):
+        searches = [search.split() for search in rules.get(label, ())]
+        row[induced] = 2 * (len(searches) + np.arange(len(symbols)))
+        for order, (direction, *names) in reversed(list(enumerate(searches))):
+            row[np.isin(symbols, names) if names else slice(None)] = 2 * order + _DIRECTIONS[direction]
+    return ranks
+
+
+@inline
+def outranks(rank: int, best: int) -> bool:
+    """Whether a child takes the head from the best one to its left."""
+    return rank < best or (rank == best and rank & 1 == 1)
+
+
+@kernel
+def _set_heads(phrases: Array, first_tokens: Array, children: Children, ranks: Array) -> None:
+    tag_count = ranks.shape[1] - ranks.shape[0]
+    for number in range(len(phrases) - 1, -1, -1):
+        rank, best = ranks[phrases[number].label], children.offsets[number]
+        for child in range(best + 1, children.offsets[number + 1]):
+            if outranks(rank[children.symbols[child]], rank[children.symbols[best]]):
+                best = child
+        node, is_token = children.nodes[best], children.symbols[best] < tag_count
+        phrases[number].head = node - first_tokens[number] if is_token else phrases[node].head
+
+
+def with_heads(forest: Forest, ranks: Array) -> Forest:
+    """The forest with its heads set. Its tags and labels must be numbered as those of the ranks."""
+    phrases = forest.phrases.copy()
+    _set_heads(phrases, forest.tokens.sentences[owners(forest.offsets)], children_of(forest), ranks)
+    return replace(forest, phrases=phrases)
