@@ -1,0 +1,1 @@
+"""The cascade of semi-Markov chunkers behind `en-fast`."""

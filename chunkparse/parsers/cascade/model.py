@@ -1,0 +1,71 @@
+"""The cascade as a model: its settings, its stored arrays, and parsing a batch."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from chunkparse.native.jit import Array
+from chunkparse.native.weights import weights_from_arrays, weights_to_arrays
+from chunkparse.parsers.cascade.decoding import parse_batch
+from chunkparse.parsers.cascade.grammar import Grammar
+from chunkparse.parsers.cascade.lattice import new_lattice
+from chunkparse.parsers.cascade.level import Scorer, new_level
+from chunkparse.settings import setting
+from chunkparse.tagging.tagger import Tagged, Tagger
+from chunkparse.tagging.training import TaggerSettings
+from chunkparse.trees.forest import Forest, Tags, in_preorder
+from chunkparse.trees.tokens import Tokens
+
+
+@dataclass(frozen=True)
+class CascadeSettings:
+    """conf/recipes/en-fast.toml explains each."""
+
+    seed: int = setting(1, low=0)
+    heads: str = ""
+    epochs: int = setting(6, low=1)
+    rate: float = setting(0.03, low=1e-6)
+    explore: float = setting(0.7, low=0, high=1)
+    margin: float = setting(1.0, low=0)
+    word_dropout: float = setting(0.1, low=0, high=1)
+    other_data_share: float = setting(1.0, low=0, high=1)
+    min_pair_count: int = setting(2, low=1)
+    min_word_count: int = setting(3, low=1)
+    edge_weights: int = setting(1 << 22, low=1024, high=1 << 30)
+    span_weights: int = setting(1 << 22, low=1024, high=1 << 30)
+    prune: float = setting(-2.0, adjustable=True)
+    tagger: TaggerSettings = field(default_factory=TaggerSettings)
+
+
+@dataclass(frozen=True)
+class Cascade:
+    tagger: Tagger
+    labels: tuple[str, ...]
+    scorer: Scorer
+
+    def parse(self, tokens: Tokens, tags: Tags | None = None) -> Forest:
+        forest = self.chunk(self.tagger.tag(tokens, tags), tokens)
+        return replace(forest, tags=tags) if tags else forest
+
+    def chunk(self, tagged: Tagged, tokens: Tokens) -> Forest:
+        level, lattice = new_level(self.scorer, tokens.longest_sentence), new_lattice(tokens.longest_sentence)
+        built, offsets, complete = parse_batch(self.scorer, level, lattice, tagged, tokens.sentences)
+        phrases = in_preorder(built, offsets, tokens.sentences)
+        return Forest(tokens, Tags(tagged.tags, self.tagger.names), phrases, offsets, complete, self.labels)
+
+    def to_arrays(self) -> dict[str, Array]:
+        return {
+            **self.tagger.to_arrays(),
+            "labels": np.array(self.labels),
+            **{f"grammar.{name}": array for name, array in self.scorer.grammar._asdict().items()},
+            **weights_to_arrays("edges", self.scorer.edges),
+            **weights_to_arrays("spans", self.scorer.spans),
+        }
+
+    @staticmethod
+    def from_arrays(arrays: Mapping[str, Array], settings: CascadeSettings) -> "Cascade":
+        grammar = Grammar(*(arrays[f"grammar.{name}"] for name in Grammar._fields))
+        edges, spans = weights_from_arrays("edges", arrays), weights_from_arrays("spans", arrays)
+        scorer = Scorer(grammar, edges, spans, np.float32(settings.prune), settings.min_word_count, 0.0)
+        return Cascade(Tagger.from_arrays(arrays), tuple(arrays["labels"].tolist()), scorer)

@@ -1,0 +1,1 @@
+"""The maximum-entropy tagger, and the word descriptions that it and the parsers score."""

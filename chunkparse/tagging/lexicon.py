@@ -1,0 +1,99 @@
+"""Building the lexicon from tagged sentences and Brown clusters."""
+
+import gzip
+import importlib.util
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from chunkparse.errors import ChunkparseError, unknown
+from chunkparse.files import read_text
+from chunkparse.native.jit import Array
+from chunkparse.tagging.words import ENTRY, WORD, Lexicon, describe, make_lexicon
+from chunkparse.text.characters import string_keys, token_keys
+from chunkparse.trees.forest import Tags
+from chunkparse.trees.tokens import Tokens, owners
+
+_TABLE_SUFFIX = "_lexeme_cluster.json.gz"
+_PATH_BITS = 31
+_SECOND_TAG_SHARE = 0.1
+_FOLD_BLOCK = 200
+
+
+class Clusters(NamedTuple):
+    keys: Array
+    paths: Array
+
+
+def _packaged_clusters(language: str) -> dict[str, int]:
+    package = importlib.util.find_spec("spacy_lookups_data")
+    if package is None or package.origin is None:
+        raise ChunkparseError(
+            f"the word clusters for {language!r} come from spacy-lookups-data: install the `train` extra "
+            "(pip install '.[train]'), or train without them (--set tagger.clusters=)"
+        )
+    folder = Path(package.origin).parent / "data"
+    tables = {path.name.removesuffix(_TABLE_SUFFIX): path for path in sorted(folder.glob(f"*{_TABLE_SUFFIX}"))}
+    if language not in tables:
+        raise unknown("word clusters", language, tables, ", or give the path of a Brown cluster file")
+    return dict(json.loads(gzip.decompress(tables[language].read_bytes())))
+
+
+def _cluster_file(path: Path) -> dict[str, int]:
+    clusters = {}
+    for number, line in enumerate(read_text(path).split("\n"), 1):
+        if fields := line.split():
+            if len(fields) < 2 or set(fields[0]) - {"0", "1"}:
+                raise ChunkparseError(f"{path}:{number}: expected a path of bits and a word, such as '0110 cat'")
+            clusters[fields[1]] = int("1" + fields[0][: _PATH_BITS - 1][::-1], 2)
+    return clusters
+
+
+def read_clusters(source: str) -> Clusters:
+    """Brown clusters: none (""), a language's from spacy-lookups-data, or a `bits word` file's."""
+    table = _cluster_file(Path(source)) if Path(source).is_file() else _packaged_clusters(source) if source else {}
+    table = {word: path for word, path in table.items() if path}
+    return Clusters(string_keys(list(table), fold=False), np.array(list(table.values()), np.uint32))
+
+
+def _usual_tags(entry: Array, tag: Array, size: int) -> Array:
+    """A code for each entry's commonest tag, and its second if that is not rare."""
+    tag_count = int(tag.max(initial=0)) + 1
+    pairs, counts = np.unique(entry * tag_count + tag, return_counts=True)
+    entry, tag = np.divmod(pairs, tag_count)
+    order = np.lexsort((-counts, entry))
+    entry, tag, counts = entry[order], tag[order], counts[order]
+    rank = np.arange(len(entry)) - np.searchsorted(entry, entry)
+    totals = np.bincount(entry, counts, size)
+    second = (rank == 1) & (counts >= _SECOND_TAG_SHARE * totals[entry])
+    usual = np.zeros(size, np.int64)
+    usual[entry[rank == 0]] = tag[rank == 0] + 1
+    usual[entry[second]] += (tag[second] + 1) * (tag_count + 1)
+    return np.where(totals > 0, (usual * 2 + (totals < 3)) % 0xFFFF, 0)
+
+
+def build_lexicon(tokens: Tokens, tags: Array, clusters: Clusters) -> Lexicon:
+    cased, folded = token_keys(tokens, fold=False), token_keys(tokens, fold=True)
+    keys = np.unique(np.concatenate([cased, folded, clusters.keys]))
+    entries = np.zeros(len(keys), ENTRY)
+    entries["cluster"][np.searchsorted(keys, clusters.keys[::-1])] = clusters.paths[::-1]
+    entries["count"] = np.bincount(np.searchsorted(keys, folded), minlength=len(keys)).clip(max=0xFFFF)
+    entries["usual"] = _usual_tags(np.searchsorted(keys, cased), tags, len(keys))
+    return make_lexicon(keys, entries)
+
+
+def assign_folds(sentence_count: int, folds: int) -> Array:
+    """Each sentence's fold. Neighbours stay together, since a document repeats its own rare words."""
+    return np.arange(sentence_count) // max(1, min(_FOLD_BLOCK, sentence_count // folds)) % folds
+
+
+def describe_held_out(tokens: Tokens, tags: Tags, clusters: Clusters, folds: Array) -> Array:
+    """Describe each fold by a lexicon of the others, so that training meets unknown words as parsing will."""
+    words = np.empty(len(tags.ids), WORD)
+    token_folds = folds[owners(tokens.sentences)]
+    for fold in np.unique(folds):
+        lexicon = build_lexicon(tokens.select(np.flatnonzero(folds != fold)), tags.ids[token_folds != fold], clusters)
+        words[token_folds == fold] = describe(lexicon, tokens.select(np.flatnonzero(folds == fold)))
+    return words

@@ -1,0 +1,121 @@
+"""Training the tagger, and tagging its own training data as if it were new."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from chunkparse.corpus.training_data import TrainingData
+from chunkparse.native.jit import Array, kernel, routine
+from chunkparse.native.weights import Learner, Weights, finish, learn, new_learner, padded
+from chunkparse.settings import setting
+from chunkparse.tagging.lexicon import assign_folds, build_lexicon, describe_held_out, read_clusters
+from chunkparse.tagging.tagger import (
+    MARGIN,
+    Tagged,
+    Tagger,
+    Window,
+    load_sentence,
+    new_window,
+    score_tags,
+    tag_words,
+)
+from chunkparse.tagging.words import UNKNOWN
+from chunkparse.trees.forest import Tags
+from chunkparse.trees.tokens import members, owners
+
+_NEGLIGIBLE = 0.005
+_NO_FOLD = -1
+
+
+@dataclass(frozen=True)
+class TaggerSettings:
+    clusters: str = ""
+    epochs: int = setting(4, low=1)
+    rate: float = setting(0.08, low=1e-6)
+    word_dropout: float = setting(0.1, low=0, high=1)
+    weights: int = setting(1 << 21, low=1024, high=1 << 30)
+    folds: int = setting(5, low=2)
+
+
+@routine
+def _learn_sentence(learner: Learner, tag_count: int, window: Window, gold: Array, clock: float) -> None:
+    scores = window.scores[:tag_count]
+    for token in range(len(gold)):
+        rows = window.rows[: score_tags(learner.weights, window, MARGIN + token)]
+        best = 0
+        for tag in range(tag_count):
+            best = tag if scores[tag] > scores[best] else best
+        top, total = scores[best], 0.0
+        for tag in range(tag_count):
+            scores[tag] = np.exp(scores[tag] - top) if scores[tag] > top - 10 else 0
+            total += scores[tag]
+        for tag in range(tag_count):
+            gradient = (tag == gold[token]) - scores[tag] / total
+            if abs(gradient) > _NEGLIGIBLE:
+                learn(learner, rows, tag, gradient, clock)
+        # Its own guesses as history teach it how far to trust them.
+        window.tags[MARGIN + token] = best
+
+
+@kernel
+def _epoch(learner: Learner, tag_count: int, window: Window, data: Tagged, bounds: Array, clocks: Array) -> None:
+    for step in range(len(bounds)):
+        span = slice(bounds[step, 0], bounds[step, 1])
+        load_sentence(window, data.words[span])
+        _learn_sentence(learner, tag_count, window, data.tags[span], clocks[step])
+
+
+def drop_words(words: Array, share: float, random: np.random.Generator) -> Array:
+    """A copy in which some words look new, so that the other features learn to stand in for them."""
+    words = words.copy()
+    dropped = random.random(len(words)) < share
+    for field in ("form", "count"):
+        words[field][dropped] = UNKNOWN
+    return words
+
+
+def epoch_clocks(epoch: int, steps: int) -> Array:
+    """The time of each step, for `learn`. The first epoch is left out of the average."""
+    return np.maximum(epoch - 1 + np.arange(steps) / max(steps, 1), 0)
+
+
+class _Jackknife(NamedTuple):
+    words: Array
+    tags: Tags
+    sentences: Array
+    folds: Array
+    settings: TaggerSettings
+    seed: int
+
+
+def _fit(job: _Jackknife, without_fold: int) -> Weights:
+    settings, sentences, tag_count = job.settings, job.sentences, len(job.tags.names)
+    random = np.random.default_rng(job.seed)
+    learner = new_learner(settings.weights, padded(tag_count), 1, settings.rate)
+    window = new_window(learner.weights, int(np.diff(sentences).max()))
+    for epoch in range(settings.epochs):
+        order = random.permutation(np.flatnonzero(job.folds != without_fold))
+        data = Tagged(drop_words(job.words, settings.word_dropout, random), job.tags.ids, job.tags.ids)
+        bounds = np.stack([sentences[order], sentences[order + 1]], axis=1)
+        _epoch(learner, tag_count, window, data, bounds, epoch_clocks(epoch, len(order)))
+    return finish(learner, settings.epochs - 1)
+
+
+def train_tagger(
+    data: TrainingData, settings: TaggerSettings, seed: int, *, jackknife: bool = True
+) -> tuple[Tagger, Tagged]:
+    """A tagger, and the treebank as tagged by taggers that had not seen it, or else with its gold tags."""
+    tokens, tags, clusters = data.treebank.tokens, data.treebank.tags, read_clusters(settings.clusters)
+    folds = assign_folds(tokens.sentence_count, settings.folds)
+    words = describe_held_out(tokens, tags, clusters, folds)
+    words["foreign"] = data.sources[owners(tokens.sentences)] > 0
+    held_out = np.unique(folds).tolist() if jackknife else []
+    job = _Jackknife(words, tags, tokens.sentences, folds, settings, seed)
+    final, *others = data.engine.map("taggers", _fit, job, [_NO_FOLD, *held_out])
+    result = Tagged(words, tags.ids.copy(), tags.ids.copy())
+    for fold, weights in zip(held_out, others):
+        chosen, sentences = members(tokens.sentences, np.flatnonzero(folds == fold))
+        tagged = tag_words(weights, len(tags.names), words[chosen], sentences)
+        result.tags[chosen], result.runners_up[chosen] = tagged.tags, tagged.runners_up
+    return Tagger(tags.names, build_lexicon(tokens, tags.ids, clusters), final), result
