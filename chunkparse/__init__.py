@@ -1,0 +1,7 @@
+"""Fast phrase-structure parsing. These names and `chunkparse.spark.parse` are the public interface."""
+
+from chunkparse.documents import Document, Phrase, Sentence, Token
+from chunkparse.errors import ChunkparseError
+from chunkparse.parser import Parser, load
+
+__all__ = ["ChunkparseError", "Document", "Parser", "Phrase", "Sentence", "Token", "load"]

@@ -1,0 +1,1 @@
+"""The one batch path: Arrow columns to sentences, and forests to the Arrow result."""

@@ -1,0 +1,79 @@
+"""Arrow arrays made straight from buffers: no copies, and no import of pandas, which `pa.array` costs."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from chunkparse.native.jit import Array, kernel
+from chunkparse.text.utf8 import MAX_BYTES_PER_CHAR, put_char
+from chunkparse.trees.tokens import offsets_of
+
+_SURROGATE = re.compile("[\ud800-\udfff]")
+
+
+def numbers(values: Array, valid: Array | None = None) -> pa.Array:
+    buffers = [_validity(valid), pa.py_buffer(np.ascontiguousarray(values))]
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
+
+
+def _validity(valid: Array | None) -> pa.Buffer | None:
+    return None if valid is None else pa.py_buffer(np.packbits(valid, bitorder="little"))
+
+
+def flags(values: Array) -> pa.BooleanArray:
+    return pa.Array.from_buffers(pa.bool_(), len(values), [None, _validity(values)])
+
+
+def strings(data: Array | bytes, offsets: Array) -> pa.StringArray:
+    return pa.Array.from_buffers(pa.string(), len(offsets) - 1, [None, pa.py_buffer(offsets), pa.py_buffer(data)])
+
+
+def lists(offsets: Array, values: pa.Array) -> pa.ListArray:
+    return pa.ListArray.from_arrays(numbers(offsets.astype(np.int32, copy=False)), values)
+
+
+def structs(struct: pa.StructType, **fields: pa.Array) -> pa.StructArray:
+    return pa.StructArray.from_arrays([fields[field.name] for field in struct], fields=list(struct))
+
+
+def _utf8(text: str) -> bytes:
+    try:
+        return text.encode()
+    except UnicodeEncodeError:
+        return _SURROGATE.sub("\ufffd", text).encode()
+
+
+def from_strings(texts: Sequence[str]) -> pa.StringArray:
+    """A lone surrogate, which UTF-8 cannot hold, becomes U+FFFD."""
+    encoded = list(map(_utf8, texts))
+    return strings(b"".join(encoded), offsets_of(map(len, encoded)))
+
+
+def from_lists(rows: Sequence[Sequence[str]]) -> pa.ListArray:
+    return lists(offsets_of(map(len, rows)), from_strings([text for row in rows for text in row]))
+
+
+def named(ids: Array, names: Sequence[str]) -> pa.StringArray:
+    """The name of each id; null for a negative one."""
+    return from_strings(names).take(numbers(ids, ids >= 0 if ids.min(initial=0) < 0 else None))
+
+
+@kernel
+def _encode(chars: Array, start: Array, end: Array) -> tuple[Array, Array]:
+    data, offsets = (
+        np.empty(MAX_BYTES_PER_CHAR * (end - start).sum(), np.uint8),
+        np.zeros(len(start) + 1, np.int32),
+    )
+    at = 0
+    for string in range(len(start)):
+        for position in range(start[string], end[string]):
+            at = put_char(data, at, chars[np.uint64(position)])
+        offsets[string + 1] = at
+    return data[:at].copy(), offsets
+
+
+def substrings(chars: Array, start: Array, end: Array) -> pa.StringArray:
+    """Each chars[start:end] as a string."""
+    return strings(*_encode(chars, start, end))

@@ -1,0 +1,119 @@
+"""Writing a forest as bracketed strings that `nltk.Tree.fromstring` reads.
+
+Each token is exactly one leaf. Brackets are escaped as in the Penn Treebank, white space and control
+characters become `_`, an empty token is -EMPTY-, and a final backslash gets a space after it, since NLTK
+would take it to escape the closing bracket.
+"""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from chunkparse.batches.arrays import strings
+from chunkparse.native.jit import Array, inline, kernel, routine, wide
+from chunkparse.text.characters import SPACE, Alphabet, alphabet, kind_of
+from chunkparse.text.utf8 import put_char
+from chunkparse.trees.forest import NONE, Forest
+from chunkparse.trees.tokens import Tokens, offsets_of
+from chunkparse.trees.tree import ESCAPES, ROOT, TOP_LEVEL
+
+_EMPTY = "-EMPTY-"
+_ROOT_PIECE, _EMPTY_PIECE, _ESCAPE_PIECES = range(3)
+_LONGEST_ESCAPE = 5
+_LEAF_EXTRA = len(_EMPTY) + 2
+_CLOSE, _BLANK, _FILLER, _BACKSLASH = b") _\\"
+
+
+class _Pieces(NamedTuple):
+    """The fixed strings of a tree, ready to copy, and where each group of them starts."""
+
+    data: Array
+    offsets: Array
+    escapes: Array  # by ASCII code: its piece, or 0
+    tags: int
+    labels: int
+    functions: int
+
+
+def escape(name: str) -> str:
+    """The same for a tag, a label or a word in Python."""
+    return "".join(ESCAPES.get(char, char if char.isprintable() and char != " " else "_") for char in name) or _EMPTY
+
+
+@functools.lru_cache(maxsize=8)
+def _pieces(tags: tuple[str, ...], labels: tuple[str, ...], functions: tuple[str, ...]) -> _Pieces:
+    fixed = [f"({ROOT}", _EMPTY, *ESCAPES.values()]
+    texts = fixed + [f" ({escape(tag)} " for tag in tags] + [f" ({escape(label)}" for label in labels]
+    encoded = [text.encode() for text in texts + [f"-{escape(function)}" for function in functions]]
+    escapes = np.zeros(0x80, np.int32)
+    escapes[[ord(bracket) for bracket in ESCAPES]] = _ESCAPE_PIECES + np.arange(len(ESCAPES))
+    data = np.frombuffer(b"".join(encoded), np.uint8)
+    return _Pieces(data, offsets_of(map(len, encoded)), escapes, len(fixed), len(fixed) + len(tags), len(texts))
+
+
+@inline
+def _put_piece(out: Array, at: int, pieces: _Pieces, piece: int) -> int:
+    for position in range(pieces.offsets[piece], pieces.offsets[piece + 1]):
+        out[np.uint64(at)] = pieces.data[np.uint64(position)]
+        at += 1
+    return at
+
+
+@inline
+def _put_leaf(out: Array, at: int, pieces: _Pieces, letters: Alphabet, chars: Array) -> int:
+    if len(chars) == 0:
+        return _put_piece(out, at, pieces, _EMPTY_PIECE)
+    for char in chars:
+        if char < 0x80 and pieces.escapes[char]:
+            at = _put_piece(out, at, pieces, pieces.escapes[char])
+        else:
+            at = put_char(out, at, _FILLER if kind_of(letters, char) == SPACE else char)
+    return put_char(out, at, _BLANK) if out[at - 1] == _BACKSLASH else at
+
+
+class _Trees(NamedTuple):
+    tokens: Tokens
+    tags: Array
+    phrases: Array
+    offsets: Array
+    with_functions: bool
+
+
+@routine
+def _put_tree(out: Array, at: int, pieces: _Pieces, letters: Alphabet, trees: _Trees, sentence: int) -> int:
+    tokens, phrases = trees.tokens, trees.phrases[trees.offsets[sentence] : trees.offsets[sentence + 1]]
+    base, following, inner = tokens.sentences[sentence], 0, TOP_LEVEL
+    at = _put_piece(out, at, pieces, _ROOT_PIECE)
+    for token in range(base, tokens.sentences[sentence + 1]):
+        while following < len(phrases) and base + phrases[following].first == token:
+            at = _put_piece(out, at, pieces, pieces.labels + phrases[following].label)
+            if trees.with_functions and phrases[following].function != NONE:
+                at = _put_piece(out, at, pieces, pieces.functions + phrases[following].function)
+            inner, following = following, following + 1
+        at = _put_piece(out, at, pieces, pieces.tags + trees.tags[token])
+        at = _put_leaf(out, at, pieces, letters, tokens.chars[tokens.start[token] : tokens.end[token]])
+        at = put_char(out, at, _CLOSE)
+        while inner != TOP_LEVEL and base + phrases[inner].last == token:
+            at, inner = put_char(out, at, _CLOSE), phrases[inner].parent
+    return put_char(out, at, _CLOSE)
+
+
+@kernel
+def _put_trees(room: int, pieces: _Pieces, letters: Alphabet, trees: _Trees) -> tuple[Array, Array]:
+    out, ends = np.empty(room, np.uint8), np.zeros(len(trees.offsets), np.int32)
+    for sentence in range(len(ends) - 1):
+        ends[sentence + 1] = _put_tree(out, wide(ends[sentence]), pieces, letters, trees, sentence)
+    return out[: ends[-1]].copy(), ends
+
+
+def bracketed(forest: Forest, with_functions: bool = False) -> pa.StringArray:
+    tokens, pieces = forest.tokens, _pieces(forest.tags.names, forest.labels, forest.functions)
+    sizes = np.diff(pieces.offsets).astype(np.int64)
+    leaves = _LONGEST_ESCAPE * int((tokens.end - tokens.start).sum()) + _LEAF_EXTRA * len(tokens.start)
+    tags = np.bincount(forest.tags.ids, minlength=len(forest.tags.names)) @ sizes[pieces.tags : pieces.labels]
+    phrases = len(forest.phrases) * (2 * sizes[pieces.labels :].max(initial=0) + 1)
+    room = leaves + tags + phrases + len(forest) * (sizes[_ROOT_PIECE] + 1)
+    trees = _Trees(tokens, forest.tags.ids, forest.phrases, forest.offsets, with_functions)
+    return strings(*_put_trees(int(room), pieces, alphabet(), trees))

@@ -1,0 +1,121 @@
+"""Running a method over Arrow columns in pieces of bounded size, so that no row can harm another."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from chunkparse.batches.arrays import lists, named, structs
+from chunkparse.batches.reading import Documents, byte_sizes, list_depth, read_texts, read_tokens, standardise
+from chunkparse.batches.schema import (
+    COMPLETE,
+    DOCUMENT_STATUSES,
+    ERROR,
+    PARTIAL,
+    SENTENCE_STATUSES,
+    SPLIT,
+    result_type,
+    sentence_type,
+)
+from chunkparse.batches.writing import write_sentences
+from chunkparse.native.jit import Array
+from chunkparse.parsers.method import Method
+from chunkparse.progress import log
+from chunkparse.settings import setting
+from chunkparse.text.sentences import cut_long_sentences
+from chunkparse.trees.forest import Tags
+from chunkparse.trees.tokens import Tokens
+
+_PIECE_BYTES = 1 << 18  # of text tokenised at once, unless one document is larger
+_PIECE_TOKENS = 1 << 16  # parsed at once
+
+
+@dataclass(frozen=True)
+class ParseSettings:
+    """The settings that every model has."""
+
+    max_sentence_tokens: int = setting(200, low=2, high=1000)
+    max_document_bytes: int = setting(5 * 1024 * 1024, low=1, high=32 * 1024 * 1024)
+    omit: tuple[Literal["tree", "tokens", "phrases"], ...] = ()
+    function_tags: bool = False
+
+
+class Piece(NamedTuple):
+    """The result for some consecutive rows."""
+
+    result: pa.StructArray
+    counts: Counter[str]  # "tokens", "documents.<status>" and "sentences.<status>"
+
+
+def ranges(offsets: Array, budget: int) -> Iterator[tuple[int, int]]:
+    """Consecutive groups, as many at a time as fit the budget, and at least one."""
+    start = 0
+    while start < len(offsets) - 1:
+        stop = max(int(np.searchsorted(offsets, int(offsets[start]) + budget, "right")) - 1, start + 1)
+        yield start, stop
+        start = stop
+
+
+def _tally(prefix: str, statuses: Array, names: tuple[str, ...]) -> Counter[str]:
+    return Counter({f"{prefix}.{name}": count for name, count in zip(names, np.bincount(statuses).tolist())})
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    method: Method
+    settings: ParseSettings
+
+    def run(self, column: pa.Array, tags: pa.Array | None = None) -> Iterator[Piece]:
+        """Parse a column of text, or one of tokens with or without their tags."""
+        column, tags = standardise(column), None if tags is None else standardise(tags)
+        sizes = byte_sizes(column)
+        for start, stop in ranges(np.cumsum(np.append(0, sizes + 1)), _PIECE_BYTES):
+            fitting = sizes[start:stop] <= self.settings.max_document_bytes
+            yield from self._isolated(column[start:stop], None if tags is None else tags[start:stop], fitting)
+
+    def _isolated(self, column: pa.Array, tags: pa.Array | None, fitting: Array) -> list[Piece]:
+        """If the rows fail together, halve them until the one at fault stands alone."""
+        try:
+            documents = read_tokens(column, tags, fitting) if list_depth(column.type) else read_texts(column, fitting)
+            return [self._parse(documents)]
+        except Exception as error:
+            if len(column) == 1:
+                log.warning("a document gets status `error`: %s: %s", type(error).__name__, error)
+                return [self._piece(np.array([ERROR]), np.zeros(2, np.int32), [], Counter())]
+        halves = slice(len(column) // 2), slice(len(column) // 2, None)
+        return [
+            piece
+            for half in halves
+            for piece in self._isolated(column[half], None if tags is None else tags[half], fitting[half])
+        ]
+
+    def _parse(self, documents: Documents) -> Piece:
+        tokens, whole, settings = documents.tokens, documents.tokens.sentences, self.settings
+        cuts = cut_long_sentences(tokens, settings.max_sentence_tokens)
+        parts = np.diff(np.searchsorted(cuts, whole))
+        is_split = np.repeat(parts > 1, parts)
+        sentences, counts = [], Counter({"tokens": len(tokens.start)})
+        for start, stop in ranges(cuts, _PIECE_TOKENS):
+            span = slice(cuts[start], cuts[stop])
+            some = Tokens(tokens.chars, tokens.start[span], tokens.end[span], cuts[start : stop + 1] - cuts[start])
+            forest = self.method.parse(some, documents.tags and Tags(documents.tags.ids[span], documents.tags.names))
+            statuses = np.where(is_split[start:stop], SPLIT, np.where(forest.complete, COMPLETE, PARTIAL))
+            positions = documents.positions[span]
+            sentences.append(write_sentences(forest, positions, statuses, settings.omit, settings.function_tags))
+            counts += _tally("sentences", statuses, SENTENCE_STATUSES)
+        return self._piece(documents.statuses, np.searchsorted(cuts, whole[documents.offsets]), sentences, counts)
+
+    def _piece(self, statuses: Array, offsets: Array, sentences: list[pa.Array], counts: Counter[str]) -> Piece:
+        omit = self.settings.omit
+        joined = concatenate(sentences, sentence_type(omit))
+        result = structs(result_type(omit), status=named(statuses, DOCUMENT_STATUSES), sentences=lists(offsets, joined))
+        return Piece(result, counts + _tally("documents", statuses, DOCUMENT_STATUSES))
+
+
+def concatenate(arrays: list[pa.Array], type_: pa.DataType) -> pa.Array:
+    if len(arrays) == 1:
+        return arrays[0]
+    return pa.concat_arrays(arrays) if arrays else pa.nulls(0, type_)

@@ -1,0 +1,36 @@
+"""The type of the result column."""
+
+from collections.abc import Collection
+
+import pyarrow as pa
+
+OUTPUT_FORMAT_VERSION = 1
+DOCUMENT_STATUSES = ("ok", "empty", "too_large", "error")
+OK, EMPTY, TOO_LARGE, ERROR = range(4)
+SENTENCE_STATUSES = ("complete", "partial", "split")
+COMPLETE, PARTIAL, SPLIT = range(3)
+
+TOKEN = pa.struct([("text", pa.string()), ("tag", pa.string()), ("start", pa.int32()), ("end", pa.int32())])
+PHRASE = pa.struct(
+    [
+        *((name, pa.string()) for name in ("label", "function")),
+        *((name, pa.int32()) for name in ("first", "last", "head", "parent")),
+        ("confidence", pa.float32()),
+    ]
+)
+_SENTENCE_FIELDS = {
+    "start": pa.int32(),
+    "end": pa.int32(),
+    "status": pa.string(),
+    "tree": pa.string(),
+    "tokens": pa.list_(TOKEN),
+    "phrases": pa.list_(PHRASE),
+}
+
+
+def sentence_type(omit: Collection[str] = ()) -> pa.StructType:
+    return pa.struct([field for field in _SENTENCE_FIELDS.items() if field[0] not in omit])
+
+
+def result_type(omit: Collection[str] = ()) -> pa.StructType:
+    return pa.struct([("status", pa.string()), ("sentences", pa.list_(sentence_type(omit)))])

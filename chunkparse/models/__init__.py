@@ -1,0 +1,1 @@
+"""The stored model format, the kinds of model, and the shipped models."""

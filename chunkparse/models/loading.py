@@ -1,0 +1,59 @@
+"""From a model's name and the user's settings to a pipeline that is ready to parse."""
+
+import dataclasses
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from chunkparse.batches.pipeline import ParseSettings, Pipeline
+from chunkparse.errors import unknown
+from chunkparse.models.kinds import find_kind
+from chunkparse.models.store import StoredModel, read_model
+from chunkparse.settings import adjustable_keys, flatten, read_settings
+
+DEFAULT_MODEL = "en-fast"
+
+
+@dataclass(frozen=True)
+class ConfiguredModel:
+    """A stored model with checked settings. It can be pickled, and is cheap until `pipeline` is called."""
+
+    name: str
+    stored: StoredModel
+    general: ParseSettings
+    own: Any  # the settings of its kind
+
+    def pipeline(self) -> Pipeline:
+        kind = find_kind(self.stored.manifest["kind"])
+        return Pipeline(kind.build(self.stored.arrays(), self.own), self.general)
+
+    def describe(self) -> dict[str, Any]:
+        """The model's identity, and every setting that can be changed at parse time."""
+        own = flatten(dataclasses.asdict(self.own))
+        return {
+            "model": {
+                "name": self.name,
+                "kind": self.stored.manifest["kind"],
+                "identity": self.stored.identity,
+            },
+            "settings": dataclasses.asdict(self.general) | {key: own[key] for key in adjustable_keys(type(self.own))},
+        }
+
+
+def configure(model: str | os.PathLike[str], overrides: Mapping[str, Any]) -> ConfiguredModel:
+    return configure_stored(os.fspath(model), read_model(os.fspath(model)), overrides)
+
+
+def configure_stored(name: str, stored: StoredModel, overrides: Mapping[str, Any]) -> ConfiguredModel:
+    kind, overrides = find_kind(stored.manifest["kind"]), flatten(overrides)
+    general_keys, own_keys = (
+        [field.name for field in dataclasses.fields(ParseSettings)],
+        adjustable_keys(kind.settings),
+    )
+    for key in overrides:
+        if key not in general_keys + own_keys:
+            raise unknown("setting for a trained model", key, general_keys + own_keys)
+    general = read_settings(ParseSettings, {key: overrides[key] for key in overrides if key in general_keys})
+    own = {key: overrides[key] for key in overrides if key in own_keys}
+    return ConfiguredModel(name, stored, general, read_settings(kind.settings, stored.manifest["recipe"], own))

@@ -1,0 +1,34 @@
+"""Recipes: a kind of model and its settings, in TOML."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from chunkparse.corpus.training_data import TrainingData
+from chunkparse.errors import ChunkparseError
+from chunkparse.files import find_conf, read_toml
+from chunkparse.models.kinds import find_kind
+from chunkparse.models.store import StoredModel
+from chunkparse.settings import read_settings
+
+
+@dataclass(frozen=True)
+class Recipe:
+    kind: str
+    settings: Any
+
+    def train(self, data: TrainingData, /, **notes: Any) -> StoredModel:
+        """The notes go in the manifest."""
+        arrays = find_kind(self.kind).train(data, self.settings)
+        return StoredModel.pack(self.kind, dataclasses.asdict(self.settings), arrays, **notes)
+
+
+def read_recipe(name: str, overrides: Mapping[str, Any]) -> Recipe:
+    """A shipped recipe by name, or a TOML file."""
+    path = find_conf("recipe", "recipes", name)
+    table = read_toml(path)
+    kind = table.pop("kind", None)
+    if not isinstance(kind, str):
+        raise ChunkparseError(f'the recipe {path} names no kind of model; add a line such as kind = "cascade"')
+    return Recipe(kind, read_settings(find_kind(kind).settings, table, overrides))

@@ -1,0 +1,78 @@
+import io
+import sys
+from collections import namedtuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import chunkparse
+from chunkparse.cli import run
+from chunkparse.corpus.engine import EngineChoice, has_java
+from tests.support import require
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=100,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+Outcome = namedtuple("Outcome", "code out err")
+
+
+@pytest.fixture(scope="session")
+def parser():
+    return chunkparse.load()
+
+
+@pytest.fixture(scope="session")
+def java():
+    require(has_java(), "Spark needs Java 17 or later")
+
+
+@pytest.fixture(scope="session")
+def spark(java):
+    """One session for all tests. Commands that run in this process borrow it."""
+    from chunkparse.spark.session import start_session
+
+    session = start_session(EngineChoice(master="local[2]"))
+    yield session
+    session.stop()
+
+
+@pytest.fixture(params=["local", "spark"])
+def engine(request):
+    """A value for --engine."""
+    if request.param == "spark":
+        request.getfixturevalue("spark")
+    return request.param
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch):
+    """Run a command in this process."""
+
+    def call(*arguments, stdin=b""):
+        data = stdin.encode() if isinstance(stdin, str) else stdin
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+        capsys.readouterr()
+        code = run([str(argument) for argument in arguments])
+        return Outcome(code, *capsys.readouterr())
+
+    return call
+
+
+@pytest.fixture
+def refused(cli):
+    """Run a command that must fail with one line, and return that line."""
+
+    def call(*arguments, stdin=b""):
+        code, out, err = cli(*arguments, stdin=stdin)
+        assert code != 0
+        assert out == ""
+        (line,) = err.splitlines()
+        return line
+
+    return call

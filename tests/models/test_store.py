@@ -1,0 +1,41 @@
+import dataclasses
+import json
+
+import numpy as np
+import pytest
+
+from chunkparse.errors import ChunkparseError
+from chunkparse.models.recipes import read_recipe
+from chunkparse.models.store import ARCHIVE, MANIFEST, SHIPPED, StoredModel, read_model
+from chunkparse.settings import flatten
+
+MODEL = StoredModel.pack("cascade", {"seed": 1}, {"a": np.arange(3)})
+
+
+def test_round_trip():
+    assert StoredModel.unpack(MODEL.files(), "m").arrays()["a"].tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({ARCHIVE: MODEL.archive[:-5]}, "cut short"),
+        ({MANIFEST: b'{"format_ver'}, "not a JSON object"),
+        ({MANIFEST: b"{}"}, "lacks format_version"),
+        ({MANIFEST: json.dumps(MODEL.manifest | {"format_version": 99}).encode()}, "version 99.*upgrade"),
+    ],
+)
+def test_damaged_and_newer_models_are_refused(change, message):
+    with pytest.raises(ChunkparseError, match=message):
+        StoredModel.unpack(MODEL.files() | change, "m")
+
+
+def test_a_pickle_in_the_archive_is_never_loaded():
+    with pytest.raises(ValueError, match="pickle"):
+        StoredModel.pack("cascade", {}, {"a": np.array([object()])}).arrays()
+
+
+def test_en_fast_is_small_and_was_trained_by_its_recipe():
+    assert sum(path.stat().st_size for path in (SHIPPED / "en-fast").iterdir()) < 15_000_000
+    recipe = json.loads(json.dumps(dataclasses.asdict(read_recipe("en-fast", {}).settings)))
+    assert flatten(read_model("en-fast").manifest["recipe"]).items() <= flatten(recipe).items()
