@@ -1,0 +1,3 @@
+from chunkparse.cli import main
+
+main()

@@ -1,0 +1,64 @@
+"""The `chunkparse` command. Each subcommand is the function of its name in the module of its name."""
+
+import importlib
+import logging
+import sys
+from collections.abc import Sequence
+
+import click
+
+from chunkparse.errors import ChunkparseError
+from chunkparse.progress import log
+
+_COMMANDS = ("parse", "text", "train", "evaluate")
+FAILED, INTERRUPTED = 1, 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = getattr(importlib.import_module(f"{__name__}.{cmd_name}"), cmd_name)
+        return command
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="chunkparse")
+def _cli() -> None:
+    """Fast phrase-structure parsing, from one sentence to a Parquet corpus on Spark."""
+
+
+def _fail(message: str, code: int) -> int:
+    click.echo(f"chunkparse: {' '.join(message.split())}", err=True)
+    return code
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command and return its exit code."""
+    handler = logging.StreamHandler()
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        return int(_cli.main(list(arguments), "chunkparse", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return error.exit_code
+    except click.ClickException as error:
+        return _fail(f"{error.format_message()} See --help.", error.exit_code)
+    except ChunkparseError as error:
+        return _fail(str(error), FAILED)
+    except OSError as error:
+        return _fail(f"{error}; check the path, your access to it, and free space", FAILED)
+    except click.Abort:
+        return _fail("interrupted", INTERRUPTED)
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(logging.NOTSET)
+
+
+def main(*command: str) -> None:
+    """The console script. The scripts in jobs/ name their command."""
+    sys.exit(run([*command, *sys.argv[1:]]))

@@ -1,0 +1,88 @@
+"""Options that several commands share."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from chunkparse.corpus.engine import EngineChoice
+from chunkparse.corpus.tree_jobs import TreeSource
+from chunkparse.errors import ChunkparseError, unknown
+from chunkparse.files import find_conf, read_toml
+from chunkparse.models.loading import DEFAULT_MODEL
+
+PATH = click.Path(path_type=Path)
+Command = Callable[..., Any]
+_CONFIG_TABLES = ("spark", "settings")
+
+
+def _pairs(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> dict[str, str]:
+    for value in values:
+        if "=" not in value:
+            raise click.BadParameter(f"{value!r} is not KEY=VALUE.")
+    return {key.strip(): text.strip() for key, _, text in (value.partition("=") for value in values)}
+
+
+set_option = click.option(
+    "--set",
+    "overrides",
+    metavar="KEY=VALUE",
+    multiple=True,
+    callback=_pairs,
+    help="Change a setting; repeatable.",
+)
+model_option = click.option(
+    "--model",
+    metavar="NAME|DIR",
+    default=DEFAULT_MODEL,
+    show_default=True,
+    help="A shipped model, or your own.",
+)
+
+
+def mode_option(*more: str) -> Callable[[Command], Command]:
+    modes = click.Choice(["error", "overwrite", *more])
+    return click.option("--mode", type=modes, default="error", show_default=True, help="If the output exists.")
+
+
+def _read_config(name: str | None) -> dict[str, Any]:
+    config = read_toml(find_conf("job configuration", "jobs", name)) if name else {}
+    for key, table in config.items():
+        if key not in _CONFIG_TABLES:
+            raise unknown(f"table in {name}:", key, _CONFIG_TABLES)
+        if not isinstance(table, dict):
+            raise ChunkparseError(f"{name}: {key} must be a table; write [{key}] above its settings")
+    return config
+
+
+def engine_options(command: Command) -> Command:
+    """Give the command `choice`. A configuration's [settings] go under its `overrides`, if it has those."""
+
+    @click.option("--engine", type=click.Choice(["spark", "local"]), help="What runs the job; local needs no Java.")
+    @click.option("--master", metavar="URL", help="The Spark master. [default: local[*]]")
+    @click.option("--config", metavar="FILE", help="Job settings in TOML, or `laptop` or `cluster`.")
+    @functools.wraps(command)
+    def with_choice(engine: str | None, master: str | None, config: str | None, **arguments: Any) -> Any:
+        tables = _read_config(config)
+        if "overrides" in arguments:
+            arguments["overrides"] = tables.get("settings", {}) | arguments["overrides"]
+        return command(choice=EngineChoice(engine, master, tables.get("spark", {})), **arguments)
+
+    return with_choice
+
+
+def tree_job_options(command: Command) -> Command:
+    """Give the command `source`, `output` and `mode`."""
+
+    @click.argument("treebanks", metavar="TREEBANK...", nargs=-1, required=True)
+    @click.option("--output", metavar="DIR", required=True, help="The folder to write.")
+    @click.option("--tree-column", metavar="C", help="In Parquet: bracketed trees, or the result of `parse`.")
+    @click.option("--skip-malformed", is_flag=True, help="Skip and count malformed trees, rather than stop.")
+    @mode_option()
+    @functools.wraps(command)
+    def with_source(treebanks: tuple[str, ...], tree_column: str | None, skip_malformed: bool, **arguments: Any) -> Any:
+        return command(source=TreeSource(treebanks, tree_column, skip_malformed), **arguments)
+
+    return with_source

@@ -1,0 +1,59 @@
+"""Sentences and scores laid out for a terminal."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from chunkparse.batches.brackets import escape
+from chunkparse.documents import Sentence
+from chunkparse.trees.tree import ROOT, TOP_LEVEL
+
+
+def pretty(sentence: Sentence) -> str:
+    """The tree with each phrase on a line of its own, and a blank line after it."""
+    text, depth, after_phrase = f"({ROOT}", 1, False
+    phrases = sentence.phrases[::-1]
+    ends: list[int] = []
+    for number, token in enumerate(sentence.tokens):
+        while phrases and phrases[-1].first == number:
+            phrase = phrases.pop()
+            text += f"\n{'  ' * depth}({escape(phrase.label)}"
+            depth, after_phrase = depth + 1, False
+            ends.append(phrase.last)
+        leaf = escape(token.text) + " " * token.text.endswith("\\")
+        text += (f"\n{'  ' * depth}" if after_phrase else " ") + f"({escape(token.tag)} {leaf})"
+        after_phrase = False
+        while ends and ends[-1] == number:
+            text, depth, after_phrase = text + ")", depth - 1, True
+            ends.pop()
+    return text + ")\n"
+
+
+def conll(sentence: Sentence) -> str:
+    """Word, tag and IOB2 label. The chunks are the phrases with no phrase inside them."""
+    labels = ["O"] * len(sentence.tokens)
+    parents = {phrase.parent for phrase in sentence.phrases} - {TOP_LEVEL}
+    for number, phrase in enumerate(sentence.phrases):
+        if number not in parents:
+            inside = [f"I-{phrase.label}"] * (phrase.last - phrase.first)
+            labels[phrase.first : phrase.last + 1] = [f"B-{phrase.label}", *inside]
+    return "".join(f"{token.text} {token.tag} {label}\n" for token, label in zip(sentence.tokens, labels))
+
+
+def _cell(value: Any) -> str:
+    return f"{value:.2f}" if isinstance(value, float) else f"{value:,}" if isinstance(value, int) else str(value)
+
+
+def table(rows: Iterable[Sequence[Any]]) -> str:
+    """Columns of equal width: the first to the left, the rest to the right."""
+    cells = [[_cell(value) for value in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    return "\n".join("  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in cells)
+
+
+def scores(summary: Mapping[str, Any]) -> str:
+    figures = {key: value for key, value in summary.items() if not isinstance(value, dict)}
+    lines = ((key.replace("_", " "), value, summary["covered"].get(key, "")) for key, value in figures.items())
+    totals = table([("", "all", "covered"), *lines])
+    columns = ("gold", "predicted", "precision", "recall", "f1")
+    rows = ([label, *(row[column] for column in columns)] for label, row in summary["labels"].items())
+    return f"{totals}\n\n{table([('label', *columns), *rows])}"

@@ -1,0 +1,76 @@
+"""`chunkparse text`."""
+
+import json
+import re
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+import pyarrow as pa
+
+from chunkparse.batches.arrays import from_lists, from_strings
+from chunkparse.cli.options import model_option, set_option
+from chunkparse.cli.printing import conll, pretty
+from chunkparse.documents import Document, Sentence
+from chunkparse.errors import ChunkparseError
+from chunkparse.files import decode, missing
+from chunkparse.parser import load
+
+_FORMATS: dict[str, Callable[[Sentence], str]] = {
+    "tree": lambda sentence: sentence.tree,
+    "pretty": pretty,
+    "conll": conll,
+}
+
+
+def _split_tags(words: list[str], where: str) -> Iterator[tuple[str, str]]:
+    for item in words:
+        word, _, tag = item.rpartition("/")
+        if not word or not tag:
+            raise ChunkparseError(f"{where}: {item!r} is not word/TAG; tag every word, or use --input tokens")
+        yield word, tag
+
+
+def _columns(content: str, form: str, source: str) -> list[pa.Array]:
+    if form == "raw":
+        return [from_strings([content])]
+    lines = [(number, words) for number, line in enumerate(re.split("\r\n?|\n", content), 1) if (words := line.split())]
+    if form == "tokens":
+        return [from_lists([words for _, words in lines])]
+    pairs = [list(_split_tags(words, f"{source}:{number}")) for number, words in lines]
+    return [from_lists([[pair[part] for pair in line] for line in pairs]) for part in range(2)]
+
+
+@click.command()
+@click.argument("file", default="-")
+@model_option
+@click.option(
+    "--input",
+    "form",
+    type=click.Choice(["raw", "tokens", "tagged"]),
+    default="raw",
+    show_default=True,
+    help="Running text, or a sentence a line as tokens or as word/TAG.",
+)
+@click.option("--format", "style", type=click.Choice([*_FORMATS, "json"]), default="tree", show_default=True)
+@set_option
+def text(file: str, model: str, form: str, style: str, overrides: dict[str, Any]) -> None:
+    """Parse a text file, or standard input, and print its sentences."""
+    if file != "-" and not Path(file).exists():
+        raise missing("input", Path(file))
+    parser, source = load(model, settings=overrides), "standard input" if file == "-" else file
+    content = decode(sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes(), source)
+    for row in parser.parse_arrow(*_columns(content, form, source)):
+        document = Document(None, row)
+        if document.status == "too_large":
+            raise ChunkparseError(f"{source} is too large for one document; split it, or --set max_document_bytes=N")
+        if document.status == "error":
+            raise ChunkparseError(f"{source} could not be parsed; the cause is above")
+        if style == "json":
+            lines = (json.dumps(sentence.as_py(), ensure_ascii=False) for sentence in row["sentences"].values)
+        else:
+            lines = (_FORMATS[style](sentence) for sentence in document.sentences)
+        for line in lines:
+            click.echo(line.encode())

@@ -1,0 +1,1 @@
+"""Jobs over corpora, whichever engine runs them. Nothing here imports Spark."""

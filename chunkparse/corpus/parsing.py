@@ -1,0 +1,103 @@
+"""The `parse` job as a transform."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import pyarrow as pa
+
+from chunkparse.batches.arrays import from_lists, from_strings
+from chunkparse.batches.pipeline import Pipeline
+from chunkparse.batches.reading import is_text, list_depth
+from chunkparse.batches.schema import DOCUMENT_STATUSES, SENTENCE_STATUSES, result_type
+from chunkparse.corpus.transform import check_free, find_column
+from chunkparse.errors import ChunkparseError
+from chunkparse.models.loading import ConfiguredModel
+
+
+@dataclass(frozen=True)
+class Columns:
+    text: str | None = None
+    tokens: str | None = None
+    tags: str | None = None
+    output: str = "parse"
+
+    def __post_init__(self) -> None:
+        if self.text is not None and self.tokens is not None:
+            raise ChunkparseError("give a text column or a tokens column, not both")
+        if self.tags is not None and self.tokens is None:
+            raise ChunkparseError("a tags column needs a tokens column; name that too")
+        if not self.output:
+            raise ChunkparseError("the output column needs a name, such as 'parse'")
+
+
+def _typed_column(schema: pa.Schema, name: str, wanted: str, fits: Callable[[pa.DataType], object]) -> int:
+    position = find_column(schema, name)
+    if not fits(schema.types[position]):
+        choices = ", ".join(field.name for field in schema if fits(field.type)) or "(none)"
+        raise ChunkparseError(f"column {name!r} holds {schema.types[position]}, not {wanted}; choose from: {choices}")
+    return position
+
+
+@dataclass(frozen=True)
+class BoundParse:
+    model: ConfiguredModel
+    inputs: list[int]
+    kept: list[int]
+    added: list[pa.Field]
+
+    @cached_property
+    def _pipeline(self) -> Pipeline:
+        return self.model.pipeline()
+
+    def __call__(self, batch: pa.RecordBatch, counts: Counter[str]) -> Iterator[list[pa.Array]]:
+        start, began = 0, time.perf_counter()
+        for piece in self._pipeline.run(*(batch.column(position) for position in self.inputs)):
+            counts.update(piece.counts, parsing_microseconds=int(1e6 * (time.perf_counter() - began)))
+            yield [*batch.slice(start, len(piece.result)).columns, piece.result]
+            start, began = start + len(piece.result), time.perf_counter()
+
+
+@dataclass(frozen=True)
+class Parse:
+    model: ConfiguredModel
+    columns: Columns
+
+    def bind(self, schema: pa.Schema) -> BoundParse:
+        columns = self.columns
+        if columns.tokens is None:
+            inputs = [_typed_column(schema, columns.text or "text", "text", is_text)]
+        else:
+            inputs = [_typed_column(schema, columns.tokens, "lists of tokens", list_depth)]
+        if columns.tags is not None:
+            depth = list_depth(schema.types[inputs[0]])
+            wanted = "lists of tags nested as the tokens are"
+            inputs.append(_typed_column(schema, columns.tags, wanted, lambda type_: list_depth(type_) == depth))
+        check_free(schema, columns.output, "choose another name for the output column (--output-column)")
+        added = [pa.field(columns.output, result_type(self.model.general.omit))]
+        return BoundParse(self.model, inputs, list(range(len(schema))), added)
+
+    def prepare(self) -> None:
+        sample = from_strings(["A test."]) if self.columns.tokens is None else from_lists([["A", "test"]])
+        list(self.model.pipeline().run(sample))
+
+    def describe(self) -> dict[str, Any]:
+        return {"job": "parse", **self.model.describe(), "columns": asdict(self.columns)}
+
+    def summarise(self, counts: Counter[str], seconds: float) -> dict[str, Any]:
+        tokens = counts["tokens"]
+        return {
+            "counts": {
+                "documents": {status: counts[f"documents.{status}"] for status in DOCUMENT_STATUSES},
+                "sentences": {status: counts[f"sentences.{status}"] for status in SENTENCE_STATUSES},
+                "tokens": tokens,
+            },
+            "throughput": {
+                "seconds": round(seconds, 2),
+                "tokens_per_second": round(tokens / seconds),
+                "tokens_per_parsing_second": round(1e6 * tokens / max(counts["parsing_microseconds"], 1)),
+            },
+        }

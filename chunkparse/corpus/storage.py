@@ -1,0 +1,136 @@
+"""The few file operations that jobs need, so that they work alike on a disk and through Spark."""
+
+import glob
+import os
+import re
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple, Protocol
+from urllib.parse import unquote
+
+from chunkparse.errors import ChunkparseError
+from chunkparse.files import missing
+
+_SCHEME = re.compile(r"([a-zA-Z][\w+.-]+):/")
+_GLOB = re.compile(r"[*?\[{]")
+
+
+class Entry(NamedTuple):
+    path: str
+    is_folder: bool
+    size: int
+    modified: int  # milliseconds
+
+    @property
+    def name(self) -> str:
+        return self.path.rpartition("/")[2]
+
+
+class Storage(Protocol):
+    """Paths are strings with `/` between their parts. All but `resolve` take resolved ones."""
+
+    def resolve(self, path: str) -> str:
+        """The one absolute spelling of a path."""
+
+    def entry(self, path: str) -> Entry | None: ...
+
+    def children(self, path: str) -> list[Entry]: ...
+
+    def matches(self, pattern: str) -> list[Entry]: ...
+
+    def read(self, path: str) -> bytes: ...
+
+    def write(self, path: str, data: bytes) -> None:
+        """Create or replace a file, and the folders above it."""
+
+    def rename(self, path: str, target: str) -> None:
+        """Move a file or a folder to a path that does not exist."""
+
+    def delete(self, path: str) -> None:
+        """Remove a file or a folder with all in it, if it is there."""
+
+
+def is_local(path: str) -> bool:
+    scheme = _SCHEME.match(path)
+    return scheme is None or scheme[1].lower() == "file"
+
+
+class LocalStorage:
+    def resolve(self, path: str) -> str:
+        if not is_local(path):
+            raise ChunkparseError(f"only Spark can reach {path}; use --engine spark, or a path on this machine")
+        if _SCHEME.match(path):
+            path = unquote(re.sub("^file:(//(localhost)?)?", "", path, flags=re.IGNORECASE))
+        return Path(path).expanduser().resolve().as_posix()
+
+    def entry(self, path: str) -> Entry | None:
+        try:
+            status = Path(path).stat()
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        return Entry(path, Path(path).is_dir(), status.st_size, status.st_mtime_ns // 1_000_000)
+
+    def children(self, path: str) -> list[Entry]:
+        return [entry for child in sorted(Path(path).iterdir()) if (entry := self.entry(child.as_posix()))]
+
+    def matches(self, pattern: str) -> list[Entry]:
+        paths = sorted({path for one in _alternatives(pattern) for path in glob.glob(one)})  # noqa: PTH207
+        return [entry for path in paths if (entry := self.entry(Path(path).as_posix()))]
+
+    def read(self, path: str) -> bytes:
+        return Path(path).read_bytes()
+
+    def write(self, path: str, data: bytes) -> None:
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
+        with Path(path).open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+
+    def rename(self, path: str, target: str) -> None:
+        Path(path).rename(target)
+
+    def delete(self, path: str) -> None:
+        if Path(path).is_dir():
+            shutil.rmtree(path)
+        else:
+            Path(path).unlink(missing_ok=True)
+
+
+def _alternatives(pattern: str) -> Iterator[str]:
+    """Hadoop's {a,b}, which Python's glob lacks."""
+    if braces := re.search(r"\{([^{}]*)\}", pattern):
+        for choice in braces[1].split(","):
+            yield from _alternatives(pattern[: braces.start()] + choice + pattern[braces.end() :])
+    else:
+        yield pattern
+
+
+def is_hidden(name: str) -> bool:
+    """Spark's rule for what is not data."""
+    return (name.startswith("_") and "=" not in name) or name.startswith(".") or name.endswith("._COPYING_")
+
+
+def _walk(storage: Storage, entries: list[Entry]) -> Iterator[Entry]:
+    for entry in entries:
+        if not is_hidden(entry.name):
+            yield from _walk(storage, storage.children(entry.path)) if entry.is_folder else [entry]
+
+
+def find_files(storage: Storage, path: str, what: str = "input") -> tuple[str, list[Entry]]:
+    """The data files that a file, a folder or a glob stands for, and the folder that they are all below."""
+    path = storage.resolve(path)
+    entry, wildcard = storage.entry(path), _GLOB.search(path)
+    if entry is not None and not entry.is_folder:
+        return path.rpartition("/")[0], [entry]
+    if entry is None and wildcard is None:
+        raise missing(what, Path(path)) if is_local(path) and not _SCHEME.match(path) else _absent(what, path)
+    files = list(_walk(storage, storage.children(path) if entry else storage.matches(path)))
+    if not files:
+        raise ChunkparseError(f"{what} {path} holds no data files; check the path")
+    return path[: wildcard.start()].rpartition("/")[0] if wildcard and not entry else path, files
+
+
+def _absent(what: str, path: str) -> ChunkparseError:
+    return ChunkparseError(f"{what} {path} does not exist; check the path")

@@ -1,0 +1,56 @@
+"""What a job does to each batch of rows, on either engine."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, Protocol
+
+import pyarrow as pa
+
+from chunkparse.errors import ChunkparseError, unknown
+
+
+class Transform(Protocol):
+    """A job as the user asked for it."""
+
+    def bind(self, schema: pa.Schema) -> "Bound":
+        """Check the input's columns, before anything is written."""
+
+    def prepare(self) -> None:
+        """Run the kernels once on the driver, so that workers on the same disk find them compiled."""
+
+    def describe(self) -> dict[str, Any]:
+        """What the report says of the job. Runs with equal descriptions give equal rows."""
+
+    def summarise(self, counts: Counter[str], seconds: float) -> dict[str, Any]:
+        """What the report says of the run."""
+
+
+class Bound(Protocol):
+    """A transform that knows its input. It is pickled for the workers, and takes columns by position.
+
+    The output is the kept input columns, then the added ones.
+    """
+
+    @property
+    def kept(self) -> list[int]: ...
+
+    @property
+    def added(self) -> list[pa.Field]: ...
+
+    def __call__(self, batch: pa.RecordBatch, counts: Counter[str]) -> Iterator[list[pa.Array]]:
+        """The output's columns, a bounded number of rows at a time."""
+
+
+def find_column(schema: pa.Schema, name: str) -> int:
+    if name not in schema.names:
+        raise unknown("column", name, schema.names)
+    if schema.names.count(name) > 1:
+        raise ChunkparseError(f"the input has more than one column {name!r}; rename all but one")
+    return int(schema.names.index(name))
+
+
+def check_free(schema: pa.Schema, name: str, remedy: str) -> None:
+    """Spark cannot tell apart names that differ only in case."""
+    for taken in schema.names:
+        if taken.lower() == name.lower():
+            raise ChunkparseError(f"the input already has a column {taken!r}; {remedy}")

@@ -1,0 +1,79 @@
+"""The `evaluate` job: a model's trees, or trees from a file, against gold ones."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from chunkparse.batches.pipeline import Pipeline, ranges
+from chunkparse.errors import ChunkparseError
+from chunkparse.text.sentences import cut_long_sentences
+from chunkparse.trees.forest import Forest, Tags
+from chunkparse.trees.scoring import percent, score_trees
+from chunkparse.trees.tokens import offsets_of
+from chunkparse.trees.tree import TOP_LEVEL, Tree
+
+_BATCH_TOKENS = 1 << 16
+
+
+class Prediction(NamedTuple):
+    tree: Tree
+    complete: bool
+
+
+def _rejoin(pieces: Sequence[Tree]) -> Tree:
+    whole = Tree([], [], [])
+    for piece in pieces:
+        tokens, phrases = len(whole.words), len(whole.brackets)
+        whole.words.extend(piece.words)
+        whole.tags.extend(piece.tags)
+        whole.brackets.extend(
+            bracket._replace(
+                first=tokens + bracket.first,
+                last=tokens + bracket.last,
+                parent=TOP_LEVEL if bracket.parent == TOP_LEVEL else phrases + bracket.parent,
+            )
+            for bracket in piece.brackets
+        )
+    return whole
+
+
+def predict(pipeline: Pipeline, gold: Sequence[Tree], gold_tags: bool) -> Iterator[Prediction]:
+    """Parse the gold trees' words. A sentence past the length limit is cut as in any job, and rejoined."""
+    for start, stop in ranges(offsets_of(len(tree.words) for tree in gold), _BATCH_TOKENS):
+        batch = Forest.from_trees(gold[start:stop])
+        cuts = cut_long_sentences(batch.tokens, pipeline.settings.max_sentence_tokens)
+        tags: Tags | None = batch.tags if gold_tags else None
+        forest = pipeline.method.parse(batch.tokens._replace(sentences=cuts), tags)
+        pieces, bounds = list(forest.trees()), np.searchsorted(cuts, batch.tokens.sentences)
+        for first, end in zip(bounds[:-1], bounds[1:]):
+            yield Prediction(_rejoin(pieces[first:end]), end - first == 1 and bool(forest.complete[first]))
+
+
+def align(gold: Sequence[Tree], predicted: Sequence[Tree], source: str) -> Iterator[Prediction]:
+    """Pair another parser's trees with the gold ones. A tree with no words stands for a failed parse."""
+    if len(gold) != len(predicted):
+        raise ChunkparseError(
+            f"{source} has {len(predicted)} trees and the gold data {len(gold)}; give one tree per sentence, "
+            "and (TOP) for a sentence with no parse"
+        )
+    for number, (wanted, tree) in enumerate(zip(gold, predicted), 1):
+        if not tree.words:
+            yield Prediction(Tree(wanted.words, [""] * len(wanted.words), []), False)
+        elif len(tree.words) != len(wanted.words):
+            raise ChunkparseError(
+                f"{source}: tree {number} has {len(tree.words)} words and the gold tree {len(wanted.words)}; "
+                "parse the gold tokens, in the gold order"
+            )
+        else:
+            whole = tree.brackets and tree.brackets[0].last - tree.brackets[0].first + 1 == len(tree.words)
+            yield Prediction(tree, bool(whole) or len(tree.words) == 1)
+
+
+def score(gold: Sequence[Tree], predictions: Sequence[Prediction], functions: bool = False) -> dict[str, Any]:
+    """Scores over all sentences. Coverage is the share with a complete tree; `covered` scores those alone."""
+    overall = score_trees(gold, (prediction.tree for prediction in predictions), functions)
+    kept = [number for number, prediction in enumerate(predictions) if prediction.complete]
+    covered = score_trees((gold[number] for number in kept), (predictions[number].tree for number in kept), functions)
+    del covered["labels"]
+    return {**overall, "coverage": percent(len(kept), len(gold)), "covered": covered}

@@ -1,0 +1,77 @@
+import os
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from chunkparse import ChunkparseError
+from chunkparse.corpus.engine import EngineChoice, open_engine
+from chunkparse.corpus.parsing import Columns, Parse
+from chunkparse.models.loading import configure
+from chunkparse.spark import parse
+from chunkparse.spark.workers import ByPartition, transform_batches
+from tests.support import ROOT
+
+
+def test_the_dataframe_function(spark, parser):
+    frame = spark.createDataFrame([(1, "It rains."), (2, None)], "id int, body string")
+    rows = parse(frame, text_column="body").orderBy("id").collect()
+    assert [row.parse.asDict(recursive=True) for row in rows] == parser.parse_arrow(
+        pa.array(["It rains.", None])
+    ).to_pylist()
+    with pytest.raises(ChunkparseError, match="choose from: id, body"):
+        parse(frame)
+
+
+def test_a_worker_builds_the_model_once_and_uses_one_thread(spark):
+    job = Parse(configure("en-fast", {}), Columns()).bind(pa.schema([("text", pa.string())]))
+    broadcast = spark.sparkContext.broadcast(job)
+
+    def probe(_):
+        import threadpoolctl
+
+        list(transform_batches(broadcast, ["text", "parse"], None, [pa.record_batch({"text": ["Go."]})]))
+        pipeline = vars(broadcast.value._pipeline)
+        pipeline["tasks"] = pipeline.get("tasks", 0) + 1
+        return pipeline["tasks"], max(pool["num_threads"] for pool in threadpoolctl.threadpool_info())
+
+    tasks, threads = zip(*spark.sparkContext.parallelize(range(12), 12).map(probe).collect())
+    assert max(tasks) > 1
+    assert set(threads) == {1}
+
+
+def test_a_retried_task_is_counted_once():
+    totals = {}
+    for partition in (0, 1, 0):
+        totals = ByPartition().addInPlace(totals, {partition: Counter(tokens=5)})
+    assert sum(totals.values(), Counter()) == {"tokens": 10}
+
+
+def test_engines_run_tasks_alike(engine):
+    with open_engine(EngineChoice(engine)) as runner:
+        assert runner.map("powers", pow, 2, [3, 1, 2]) == [8, 2, 4]
+        grouped = runner.map_reduce(
+            "groups", lambda by, item: [(item % by, item)], lambda _, key, values: values, 2, [5, 2, 3, 1, 4]
+        )
+    assert grouped == {0: [2, 4], 1: [5, 3, 1]}
+
+
+def test_the_job_script_under_spark_submit(java, tmp_path):
+    pq.write_table(pa.table({"text": ["It rains."]}), tmp_path / "in.parquet")
+    folder = Path(sys.executable).parent
+    environment = os.environ | {"PYSPARK_PYTHON": sys.executable, "SPARK_LOCAL_IP": "127.0.0.1"}
+    environment["PATH"] = f"{folder}{os.pathsep}{environment['PATH']}"
+    command = [
+        folder / "spark-submit",
+        "--master=local[1]",
+        ROOT / "jobs/parse.py",
+        "in.parquet",
+        (tmp_path / "out").as_uri(),
+    ]
+    subprocess.run(command, cwd=tmp_path, env=environment, check=True)
+    assert pq.read_table(tmp_path / "out")["parse"][0]["status"].as_py() == "ok"
+    assert (tmp_path / "out" / "_chunkparse.json").exists()
