@@ -1,0 +1,41 @@
+"""The public corpora that benchmarks and accuracy tests read. None is part of the project."""
+
+import os
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from chunkparse.files import read_text
+
+SHARED = Path(os.environ.get("CHUNKPARSE_SHARED") or Path(__file__).resolve().parents[2] / "shared")
+DATA = SHARED / "data"
+Span = tuple[int, int]
+
+
+class RawDocument(NamedTuple):
+    text: str
+    sentences: list[Span]
+    tokens: list[Span]
+
+
+def read_conllu(path: Path) -> list[RawDocument]:
+    """Documents with a space between sentences and a blank line between paragraphs, and their gold spans."""
+    documents: list[RawDocument] = []
+    for block in read_text(path).strip().split("\n\n"):
+        if "# newdoc" in block or not documents:
+            documents.append(RawDocument("", [], []))
+        text, sentences, tokens = documents[-1]
+        if text:
+            text += "\n\n" if "# newpar" in block else " "
+        at = start = len(text)
+        text += re.findall(r"^# text = (.*)$", block, re.MULTILINE)[0]
+        for word in re.findall(r"^\d+\t([^\t]+)", block, re.MULTILINE):
+            at = text.index(word, at) + len(word)
+            tokens.append((at - len(word), at))
+        sentences.append((start, len(text)))
+        documents[-1] = RawDocument(text, sentences, tokens)
+    return documents
+
+
+def web_documents(split: str) -> list[RawDocument]:
+    return read_conllu(DATA / "ewt" / f"{split}.conllu.gz")
