@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from benchmarks.corpora import SHARED
 from chunkparse.batches.brackets import escape
-from chunkparse.cli.printing import table
+from chunkparse.tables import table
 from chunkparse.trees.tokens import Tokens
 
 OPENNLP = "OpenNLP, beam 1"

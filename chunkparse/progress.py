@@ -44,6 +44,12 @@ class Progress:
         log.info("%s: %d of %d, %.0f s", self._what, self._done, self._total, self._logged - self._started)
 
 
+def show(result: str) -> None:
+    """Print a result that comes up along the way, if a command is running."""
+    if log.isEnabledFor(logging.INFO):
+        print(result, end="\n\n")
+
+
 def track(items: Collection[T], what: str) -> Iterator[T]:
     with Progress(what, len(items)) as progress:
         for done, item in enumerate(items, 1):

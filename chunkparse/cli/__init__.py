@@ -10,7 +10,7 @@ import click
 from chunkparse.errors import ChunkparseError
 from chunkparse.progress import log
 
-_COMMANDS = ("parse", "text", "train", "evaluate")
+_COMMANDS = ("parse", "text", "train", "evaluate", "rules", "treetops", "convert")
 FAILED, INTERRUPTED = 1, 130
 
 

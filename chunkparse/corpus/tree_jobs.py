@@ -111,6 +111,17 @@ def find_treebank_files(storage: Storage, paths: Sequence[str]) -> list[Entry]:
     return sorted({file for files in found for file in files if len(files) == 1 or not is_note(file.name)})
 
 
+def load_trees(storage: Storage, path: str) -> list[Tree]:
+    """The trees in a treebank file or folder that is small enough for the driver."""
+    files = find_treebank_files(storage, [path])
+    trees = [
+        tree for file in files for tree in parse_treebank(storage.read(file.path), _shown(file.path)) if tree.words
+    ]
+    if not trees:
+        raise ChunkparseError(f"{path} holds no trees; expected bracketed trees such as (S (NP (PRP It)) ...)")
+    return trees
+
+
 def _open(engine: Engine, source: TreeSource) -> Corpus:
     files = find_treebank_files(engine.storage, source.paths)
     corpus = Corpus("", files, pa.schema([("content", pa.binary()), FILE]), pa.table({}), whole_files=True)

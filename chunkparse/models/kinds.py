@@ -8,6 +8,12 @@ from chunkparse.parsers.method import Kind
 
 _KINDS = {
     "cascade": "chunkparse.parsers.cascade.training:CASCADE",
+    "tsuruoka": "chunkparse.parsers.tsuruoka.training:TSURUOKA",
+    "thin": "chunkparse.parsers.thin.training:THIN",
+    "tusbl": "chunkparse.parsers.memory.training:TUSBL",
+    "ib1ig": "chunkparse.parsers.shallow.ib1ig:IB1IG",
+    "osborne": "chunkparse.parsers.shallow.osborne:OSBORNE",
+    "chunker": "chunkparse.parsers.shallow.chunker:CHUNKER",
 }
 
 

@@ -6,10 +6,13 @@ from chunkparse.native.hashing import mix
 from chunkparse.native.jit import Array, Record, inline
 from chunkparse.tagging.tagger import Tagged
 from chunkparse.tagging.words import UNKNOWN
+from chunkparse.trees.forest import NONE
 from chunkparse.trees.heads import outranks
 
 MARGIN = 3  # blank items on each side of a sequence
 MAX_UNARY_CHAIN = 3
+# A sentence of n tokens has fewer than 2n nodes that are not unary, each under a chain of unary ones.
+MAX_PHRASES_PER_TOKEN = 2 * (MAX_UNARY_CHAIN + 1)
 ITEM = np.dtype(
     [
         *((name, np.int32) for name in ("symbol", "first", "last", "head")),  # the last three are tokens
@@ -85,3 +88,9 @@ def merge(children: Array, symbol: int, ranks: Array, into: Record) -> None:
     into.first, into.first_word, into.first_tag = first.first, first.first_word, first.first_tag
     into.last, into.last_word, into.last_tag = last.last, last.last_word, last.last_tag
     into.symbol, into.rule, into.size = symbol, rule, size_of(into.first, into.last)
+
+
+@inline
+def record_phrase(item: Record, label: int, confidence: float, phrase: Record) -> None:
+    phrase.label, phrase.function, phrase.confidence = label, NONE, confidence
+    phrase.first, phrase.last, phrase.head = item.first, item.last, item.head
