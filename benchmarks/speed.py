@@ -11,9 +11,9 @@ from benchmarks.corpora import web_documents
 from benchmarks.timing import OPENNLP, opennlp, pin_to_one_core, race, speed_table, timed
 from chunkparse.batches.reading import read_texts, standardise
 from chunkparse.batches.writing import write_sentences
-from chunkparse.cli.printing import table
+from chunkparse.tables import table
 from chunkparse.models.loading import configure
-from chunkparse.parsers.cascade.model import Cascade
+from chunkparse.parsers.cascade.model import Cascade, chunk
 from chunkparse.tagging.tagger import tag_words
 from chunkparse.tagging.words import describe
 
@@ -37,7 +37,9 @@ def main() -> None:
         "tokenising": timed(lambda: read_texts(column, every_row)),
         "word lookup": timed(lambda: describe(tagger.lexicon, tokens)),
         "tagging": timed(lambda: tag_words(tagger.weights, len(tagger.names), tagged.words, tokens.sentences)),
-        "cascade": timed(lambda: cascade.chunk(tagged, tokens)),
+        "cascade": timed(lambda: chunk(cascade.scorer, tagged, tokens, tagger.names, cascade.labels)),
+        "function labels": timed(lambda: cascade.labeller.label(forest, tagged)),
+        "calibration": timed(lambda: cascade.calibration.apply(forest)),
         "building Arrow": timed(lambda: write_sentences(forest, documents.positions, statuses, (), False)),
     }
     rows = ((name, round(1e9 / speed.median)) for name, speed in race(stages, count, rounds=15).items())

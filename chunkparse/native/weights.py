@@ -14,6 +14,7 @@ from chunkparse.native.simd import LANES, hash_templates, prefetch, sum_lanes
 
 CACHE_LINE = 64
 _HISTORY = np.dtype([("squares", np.float32), ("drift", np.float32)])
+_NEGLIGIBLE = 0.005
 _FIRST_SQUARES = 0.01  # keeps a feature's first step in proportion to its gradient
 
 
@@ -108,3 +109,24 @@ def learn(learner: Learner, rows: Array, outcome: int, gradient: float, clock: f
         step = learner.rate * gradient / np.sqrt(history.squares)
         learner.weights.values[at] += step
         history.drift += clock * step
+
+
+@inline
+def best_outcome(scores: Array) -> int:
+    best = 0
+    for outcome in range(len(scores)):
+        best = outcome if scores[outcome] > scores[best] else best
+    return best
+
+
+@inline
+def learn_softmax(learner: Learner, rows: Array, scores: Array, right: int, clock: float) -> None:
+    """One step on the log-probability of the right outcome. The scores are used up."""
+    top, total = scores[best_outcome(scores)], 0.0
+    for outcome in range(len(scores)):
+        scores[outcome] = np.exp(scores[outcome] - top) if scores[outcome] > top - 10 else 0
+        total += scores[outcome]
+    for outcome in range(len(scores)):
+        gradient = (outcome == right) - scores[outcome] / total
+        if abs(gradient) > _NEGLIGIBLE:
+            learn(learner, rows, outcome, gradient, clock)

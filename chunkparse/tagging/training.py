@@ -7,7 +7,7 @@ import numpy as np
 
 from chunkparse.corpus.training_data import TrainingData
 from chunkparse.native.jit import Array, kernel, routine
-from chunkparse.native.weights import Learner, Weights, finish, learn, new_learner, padded
+from chunkparse.native.weights import Learner, Weights, best_outcome, finish, learn_softmax, new_learner, padded
 from chunkparse.settings import setting
 from chunkparse.tagging.lexicon import assign_folds, build_lexicon, describe_held_out, read_clusters
 from chunkparse.tagging.tagger import (
@@ -24,7 +24,6 @@ from chunkparse.tagging.words import UNKNOWN
 from chunkparse.trees.forest import Tags
 from chunkparse.trees.tokens import members, owners
 
-_NEGLIGIBLE = 0.005
 _NO_FOLD = -1
 
 
@@ -43,19 +42,9 @@ def _learn_sentence(learner: Learner, tag_count: int, window: Window, gold: Arra
     scores = window.scores[:tag_count]
     for token in range(len(gold)):
         rows = window.rows[: score_tags(learner.weights, window, MARGIN + token)]
-        best = 0
-        for tag in range(tag_count):
-            best = tag if scores[tag] > scores[best] else best
-        top, total = scores[best], 0.0
-        for tag in range(tag_count):
-            scores[tag] = np.exp(scores[tag] - top) if scores[tag] > top - 10 else 0
-            total += scores[tag]
-        for tag in range(tag_count):
-            gradient = (tag == gold[token]) - scores[tag] / total
-            if abs(gradient) > _NEGLIGIBLE:
-                learn(learner, rows, tag, gradient, clock)
         # Its own guesses as history teach it how far to trust them.
-        window.tags[MARGIN + token] = best
+        window.tags[MARGIN + token] = best_outcome(scores)
+        learn_softmax(learner, rows, scores, gold[token], clock)
 
 
 @kernel

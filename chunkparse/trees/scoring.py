@@ -5,7 +5,7 @@ before spans are compared. evalb skips a sentence whose two trees disagree on wh
 the gold tags decide, so every sentence counts.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import accumulate
@@ -35,9 +35,21 @@ def _label(bracket: Bracket, functions: bool) -> str:
     return f"{label}-{bracket.function}" if functions and bracket.function else label
 
 
+def _all_spans(tree: Tree, kept_before: list[int], functions: bool) -> list[Span]:
+    return [(_label(each, functions), kept_before[each.first], kept_before[each.last + 1]) for each in tree.brackets]
+
+
 def _spans(tree: Tree, kept_before: list[int], functions: bool) -> Counter[Span]:
-    spans = ((_label(each, functions), kept_before[each.first], kept_before[each.last + 1]) for each in tree.brackets)
-    return Counter(span for span in spans if span[1] < span[2])
+    return Counter(span for span in _all_spans(tree, kept_before, functions) if span[1] < span[2])
+
+
+def match_brackets(gold: Tree, predicted: Tree) -> list[Bracket | None]:
+    """For each predicted bracket, the gold one that it matches."""
+    kept_before = list(accumulate((tag not in PUNCTUATION for tag in gold.tags), initial=0))
+    waiting: dict[Span, list[Bracket]] = defaultdict(list)
+    for span, bracket in zip(_all_spans(gold, kept_before, False), gold.brackets):
+        waiting[span].append(bracket)
+    return [waiting[span].pop(0) if waiting[span] else None for span in _all_spans(predicted, kept_before, False)]
 
 
 def _crossings(gold: Counter[Span], predicted: Counter[Span]) -> int:

@@ -5,12 +5,10 @@ import numpy as np
 from chunkparse.native.jit import Array, inline, kernel, routine
 from chunkparse.parsers.cascade.lattice import Lattice, choose_best, set_marginals, viterbi
 from chunkparse.parsers.cascade.level import Level, Scorer, propose, score_edges
-from chunkparse.parsers.items import MARGIN, MAX_UNARY_CHAIN, close_sequence, load_tokens, merge
+from chunkparse.parsers.items import MARGIN, MAX_PHRASES_PER_TOKEN, close_sequence, load_tokens, merge, record_phrase
 from chunkparse.tagging.tagger import Tagged
-from chunkparse.trees.forest import NONE, PHRASE
+from chunkparse.trees.forest import PHRASE
 
-# A sentence of n tokens has fewer than 2n nodes that are not unary, each under a chain of unary ones.
-MAX_PHRASES_PER_TOKEN = 2 * (MAX_UNARY_CHAIN + 1)
 _LENIENCE = np.float32(4)  # how much lower the pruning threshold is when nothing was chosen
 
 
@@ -48,8 +46,7 @@ def reduce(scorer: Scorer, level: Level, count: int, chosen: Array, phrases: Arr
             chunk, item, phrase = level.candidates[chosen[number]], items[written], phrases[number]
             symbol = ranks.shape[1] - len(ranks) + chunk.label
             merge(items[chunk.start : chunk.end], symbol, ranks[chunk.label], item)
-            phrase.label, phrase.function, phrase.confidence = chunk.label, NONE, chunk.marginal
-            phrase.first, phrase.last, phrase.head = item.first, item.last, item.head
+            record_phrase(item, chunk.label, chunk.marginal, phrase)
             read, written = chunk.end, written + 1
     close_sequence(level.items, written)
     return written

@@ -14,7 +14,7 @@ from chunkparse.parsers.items import load_tokens
 from chunkparse.tagging.tagger import Tagged
 
 _NEGLIGIBLE = 0.01
-_SAFETY = 2.0  # a right chunk's edge score is pushed this far above the pruning threshold
+SAFETY = 2.0  # training prunes this far below the threshold, and pushes right chunks up to it
 _PUSH = 0.5
 STEP = np.dtype([("sentence", np.int32), ("explore", np.bool_), ("clock", np.float32)], align=True)
 
@@ -47,7 +47,7 @@ def _update(trainer: Trainer, count: int, found: int, clock: float) -> None:
         if abs(gradient) > _NEGLIGIBLE:
             rows = level.span_rows[candidate.rows : candidate.rows + level.feature_counts[1]]
             learn(trainer.spans, rows, candidate.label, gradient, clock)
-        if wanted and candidate.edge_score < trainer.scorer.prune + _SAFETY:
+        if wanted and candidate.edge_score < trainer.scorer.prune + SAFETY:
             gradient += _PUSH
         if abs(gradient) > _NEGLIGIBLE:
             gradients[candidate.start, START * lanes + candidate.label] += gradient

@@ -11,6 +11,8 @@ from chunkparse.parsers.cascade.decoding import parse_batch
 from chunkparse.parsers.cascade.grammar import Grammar
 from chunkparse.parsers.cascade.lattice import new_lattice
 from chunkparse.parsers.cascade.level import Scorer, new_level
+from chunkparse.parsers.finishing.confidence import Calibration
+from chunkparse.parsers.finishing.functions import FunctionLabeller, FunctionSettings
 from chunkparse.settings import setting
 from chunkparse.tagging.tagger import Tagged, Tagger
 from chunkparse.tagging.training import TaggerSettings
@@ -34,8 +36,18 @@ class CascadeSettings:
     min_word_count: int = setting(3, low=1)
     edge_weights: int = setting(1 << 22, low=1024, high=1 << 30)
     span_weights: int = setting(1 << 22, low=1024, high=1 << 30)
-    prune: float = setting(-2.0, adjustable=True)
+    prune: float = setting(0.0, adjustable=True)
+    held_out: float = setting(0.05, low=0, high=0.5)
+    functions: FunctionSettings = field(default_factory=FunctionSettings)
     tagger: TaggerSettings = field(default_factory=TaggerSettings)
+
+
+def chunk(scorer: Scorer, tagged: Tagged, tokens: Tokens, tags: tuple[str, ...], labels: tuple[str, ...]) -> Forest:
+    """Bare trees, whose confidences are each level's marginals."""
+    level, lattice = new_level(scorer, tokens.longest_sentence), new_lattice(tokens.longest_sentence)
+    built, offsets, complete = parse_batch(scorer, level, lattice, tagged, tokens.sentences)
+    phrases = in_preorder(built, offsets, tokens.sentences)
+    return Forest(tokens, Tags(tagged.tags, tags), phrases, offsets, complete, labels)
 
 
 @dataclass(frozen=True)
@@ -43,20 +55,20 @@ class Cascade:
     tagger: Tagger
     labels: tuple[str, ...]
     scorer: Scorer
+    labeller: FunctionLabeller
+    calibration: Calibration
 
     def parse(self, tokens: Tokens, tags: Tags | None = None) -> Forest:
-        forest = self.chunk(self.tagger.tag(tokens, tags), tokens)
+        tagged = self.tagger.tag(tokens, tags)
+        forest = self.labeller.label(chunk(self.scorer, tagged, tokens, self.tagger.names, self.labels), tagged)
+        self.calibration.apply(forest)
         return replace(forest, tags=tags) if tags else forest
-
-    def chunk(self, tagged: Tagged, tokens: Tokens) -> Forest:
-        level, lattice = new_level(self.scorer, tokens.longest_sentence), new_lattice(tokens.longest_sentence)
-        built, offsets, complete = parse_batch(self.scorer, level, lattice, tagged, tokens.sentences)
-        phrases = in_preorder(built, offsets, tokens.sentences)
-        return Forest(tokens, Tags(tagged.tags, self.tagger.names), phrases, offsets, complete, self.labels)
 
     def to_arrays(self) -> dict[str, Array]:
         return {
             **self.tagger.to_arrays(),
+            **self.labeller.to_arrays(),
+            **self.calibration.to_arrays(),
             "labels": np.array(self.labels),
             **{f"grammar.{name}": array for name, array in self.scorer.grammar._asdict().items()},
             **weights_to_arrays("edges", self.scorer.edges),
@@ -68,4 +80,5 @@ class Cascade:
         grammar = Grammar(*(arrays[f"grammar.{name}"] for name in Grammar._fields))
         edges, spans = weights_from_arrays("edges", arrays), weights_from_arrays("spans", arrays)
         scorer = Scorer(grammar, edges, spans, np.float32(settings.prune), settings.min_word_count, 0.0)
-        return Cascade(Tagger.from_arrays(arrays), tuple(arrays["labels"].tolist()), scorer)
+        labeller, calibration = FunctionLabeller.from_arrays(arrays), Calibration.from_arrays(arrays)
+        return Cascade(Tagger.from_arrays(arrays), tuple(arrays["labels"].tolist()), scorer, labeller, calibration)

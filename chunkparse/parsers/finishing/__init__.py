@@ -1,0 +1,1 @@
+"""What is added to a finished tree, whichever method built it: function labels and calibrated confidences."""
