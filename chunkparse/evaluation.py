@@ -1,12 +1,16 @@
 """The `evaluate` job: a model's trees, or trees from a file, against gold ones."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from chunkparse.batches.pipeline import Pipeline, ranges
+from chunkparse.chunks.from_trees import as_chunks, keep_types
+from chunkparse.chunks.reading import Annotated
+from chunkparse.chunks.scoring import score_chunks
 from chunkparse.errors import ChunkparseError
+from chunkparse.parsers.method import FlatMethod
 from chunkparse.text.sentences import cut_long_sentences
 from chunkparse.trees.forest import Forest, Tags
 from chunkparse.trees.scoring import percent, score_trees
@@ -77,3 +81,33 @@ def score(gold: Sequence[Tree], predictions: Sequence[Prediction], functions: bo
     covered = score_trees((gold[number] for number in kept), (predictions[number].tree for number in kept), functions)
     del covered["labels"]
     return {**overall, "coverage": percent(len(kept), len(gold)), "covered": covered}
+
+
+def score_as_chunks(gold: Sequence[Tree], predictions: Sequence[Prediction], types: Collection[str]) -> dict[str, Any]:
+    """Scores for the chunks of some types, or of all if none is named. Trees are reduced to their chunks."""
+    found = as_chunks([prediction.tree for prediction in predictions])
+    summary = score_chunks(keep_types(as_chunks(gold), types), keep_types(found, types))
+    return {**summary, "coverage": percent(sum(prediction.complete for prediction in predictions), len(gold))}
+
+
+def score_model(
+    pipeline: Pipeline, gold: Annotated, gold_tags: bool, functions: bool = False, types: Collection[str] = ()
+) -> dict[str, Any]:
+    """Chunk scores if the model or the gold data is flat or types are named, and otherwise bracket scores."""
+    method, predictions = pipeline.method, list(predict(pipeline, gold.trees, gold_tags))
+    if isinstance(method, FlatMethod):
+        return score_as_chunks(gold.trees, predictions, types or method.scored_types)
+    if gold.flat or types:
+        return score_as_chunks(gold.trees, predictions, types)
+    return score(gold.trees, predictions, functions)
+
+
+def score_file(
+    predicted: Annotated, gold: Annotated, source: str, functions: bool = False, types: Collection[str] = ()
+) -> dict[str, Any]:
+    """The same for another system's output."""
+    predictions = list(align(gold.trees, predicted.trees, source))
+    if not (gold.flat or predicted.flat or types):
+        return score(gold.trees, predictions, functions)
+    answered = [Prediction(each.tree, bool(tree.words)) for each, tree in zip(predictions, predicted.trees)]
+    return score_as_chunks(gold.trees, answered, types)

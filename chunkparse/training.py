@@ -1,24 +1,77 @@
-"""The `train` job: treebanks and a recipe in, a stored model out."""
+"""The `train` job: treebanks and a recipe in, a stored model or cross-validated scores out."""
 
 from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from chunkparse.chunks.reading import Annotated
 from chunkparse.corpus.engine import Engine
+from chunkparse.corpus.local import LocalEngine
 from chunkparse.corpus.outputs import check_output, staged
-from chunkparse.corpus.training_data import read_training_data
+from chunkparse.corpus.training_data import TrainingData, read_training_data
+from chunkparse.errors import ChunkparseError
+from chunkparse.evaluation import score_model
+from chunkparse.models.loading import configure_stored
 from chunkparse.models.recipes import Recipe
 from chunkparse.models.store import MANIFEST, StoredModel
+from chunkparse.native.jit import Array
 from chunkparse.progress import log
+from chunkparse.trees.forest import Forest
+
+
+def check_model_output(engine: Engine, paths: Sequence[Path], output: str, mode: str) -> None:
+    storage = engine.storage
+    check_output(storage, storage.resolve(output), mode, [storage.resolve(str(path)) for path in paths], MANIFEST)
 
 
 def train(engine: Engine, recipe: Recipe, paths: Sequence[Path], output: str, mode: str) -> StoredModel:
     storage = engine.storage
     output = storage.resolve(output)
-    check_output(storage, output, mode, [storage.resolve(str(path)) for path in paths], MANIFEST)
+    check_model_output(engine, paths, output, mode)
     with staged(storage, output) as folder:
-        data, description = read_training_data(paths, engine)
+        data, description = read_training_data(paths, engine, recipe.flat)
         log.info("training on %d trees, %d tokens", len(data.treebank), len(data.treebank.tags.ids))
         model = recipe.train(data, data=description)
         for name, content in model.files().items():
             storage.write(f"{folder}/{name}", content)
     return model
+
+
+class _Split(NamedTuple):
+    treebank: Forest
+    sources: Array
+    folds: Array  # per tree; -1 for one that is never held out
+    gold_tags: bool
+
+
+def _score_fold(split: _Split, task: tuple[Recipe, int]) -> dict[str, Any]:
+    recipe, fold = task
+    kept, held_out = np.flatnonzero(split.folds != fold), np.flatnonzero(split.folds == fold)
+    # This is a task already, and a task cannot start others.
+    model = recipe.train(TrainingData(split.treebank.select(kept), split.sources[kept], LocalEngine()))
+    gold = Annotated(list(split.treebank.select(held_out).trees()), recipe.flat)
+    return score_model(configure_stored(recipe.kind, model, {}).pipeline(), gold, split.gold_tags)
+
+
+def cross_validate(
+    data: TrainingData, recipes: Sequence[Recipe], folds: int, gold_tags: bool = False
+) -> list[dict[str, float]]:
+    """Each recipe's mean scores, and the standard deviation of its F1. Every fold of every recipe is a task.
+
+    Folds are consecutive stretches of the main data, so that few documents are split. Other data always trains.
+    """
+    main = np.flatnonzero(data.sources == 0)
+    if folds > len(main):
+        raise ChunkparseError(f"{len(main)} sentences cannot make {folds} folds; lower --folds, or give more data")
+    assigned = np.full(len(data.sources), -1)
+    assigned[main] = np.arange(len(main)) * folds // len(main)
+    split = _Split(data.treebank, data.sources, assigned, gold_tags)
+    scores = data.engine.map("folds", _score_fold, split, list(product(recipes, range(folds))))
+    return [
+        {key: float(np.mean([each[key] for each in own])) for key in ("precision", "recall", "f1")}
+        | {"deviation": float(np.std([each["f1"] for each in own], ddof=1))}
+        for own in (scores[start : start + folds] for start in range(0, len(scores), folds))
+    ]

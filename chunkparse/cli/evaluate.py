@@ -6,19 +6,20 @@ from typing import Any
 
 import click
 
+from chunkparse.chunks.reading import read_annotated
 from chunkparse.cli.options import PATH, set_option
 from chunkparse.cli.printing import scores
-from chunkparse.evaluation import align, predict, score
+from chunkparse.evaluation import score_file, score_model
 from chunkparse.models.loading import configure
-from chunkparse.trees.treebanks import read_trees
 
 
 @click.command()
 @click.argument("gold_path", metavar="GOLD", type=PATH)
 @click.option("--model", metavar="NAME|DIR", help="Parse the gold tokens with this model.")
-@click.option("--predicted", type=PATH, help="Or score these trees, one for each gold tree.")
+@click.option("--predicted", type=PATH, help="Or score these trees or CoNLL sentences, one for each gold one.")
 @click.option("--gold-tags", is_flag=True, help="Give the model the gold tags too.")
 @click.option("--functions", is_flag=True, help="A bracket is right only with its function labels too.")
+@click.option("--type", "types", metavar="TYPE", multiple=True, help="Score only chunks of this type; repeatable.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @set_option
 def evaluate(
@@ -27,18 +28,23 @@ def evaluate(
     predicted: Path | None,
     gold_tags: bool,
     functions: bool,
+    types: tuple[str, ...],
     as_json: bool,
     overrides: dict[str, Any],
 ) -> None:
-    """Score trees against a treebank by evalb's COLLINS conventions."""
+    """Score trees by evalb's COLLINS conventions, or chunks by conlleval's.
+
+    GOLD is a treebank or a CoNLL file. Chunks are scored if either side is flat.
+    """
     if (model is None) == (predicted is None):
         raise click.UsageError("Give either --model or --predicted.")
     if predicted and (gold_tags or overrides):
         raise click.UsageError("--gold-tags and --set go with --model, not with --predicted.")
-    gold = read_trees([gold_path])
+    gold = read_annotated(gold_path)
     if model is not None:
-        predictions = predict(configure(model, overrides).pipeline(), gold, gold_tags)
+        summary = score_model(configure(model, overrides).pipeline(), gold, gold_tags, functions, types)
     elif predicted is not None:
-        predictions = align(gold, read_trees([predicted], keep_wordless=True), str(predicted))
-    summary = score(gold, list(predictions), functions)
+        labels = {bracket.label for tree in gold.trees for bracket in tree.brackets}
+        found = read_annotated(predicted, keep_wordless=True, guesses_of=labels)
+        summary = score_file(found, gold, str(predicted), functions, types)
     click.echo(json.dumps(summary) if as_json else scores(summary))

@@ -1,10 +1,11 @@
 """Sentences and scores laid out for a terminal."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from chunkparse.batches.brackets import escape
 from chunkparse.documents import Sentence
+from chunkparse.tables import table
 from chunkparse.trees.tree import ROOT, TOP_LEVEL
 
 
@@ -39,21 +40,13 @@ def conll(sentence: Sentence) -> str:
     return "".join(f"{token.text} {token.tag} {label}\n" for token, label in zip(sentence.tokens, labels))
 
 
-def _cell(value: Any) -> str:
-    return f"{value:.2f}" if isinstance(value, float) else f"{value:,}" if isinstance(value, int) else str(value)
-
-
-def table(rows: Iterable[Sequence[Any]]) -> str:
-    """Columns of equal width: the first to the left, the rest to the right."""
-    cells = [[_cell(value) for value in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells)]
-    return "\n".join("  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in cells)
-
-
 def scores(summary: Mapping[str, Any]) -> str:
     figures = {key: value for key, value in summary.items() if not isinstance(value, dict)}
-    lines = ((key.replace("_", " "), value, summary["covered"].get(key, "")) for key, value in figures.items())
-    totals = table([("", "all", "covered"), *lines])
+    if "covered" in summary:
+        lines = ((key.replace("_", " "), value, summary["covered"].get(key, "")) for key, value in figures.items())
+        totals = table([("", "all", "covered"), *lines])
+    else:
+        totals = table((key.replace("_", " "), value) for key, value in figures.items())
     columns = ("gold", "predicted", "precision", "recall", "f1")
     rows = ([label, *(row[column] for column in columns)] for label, row in summary["labels"].items())
     return f"{totals}\n\n{table([('label', *columns), *rows])}"

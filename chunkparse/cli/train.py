@@ -1,27 +1,50 @@
 """`chunkparse train`."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import click
 
 from chunkparse import training
+from chunkparse.chunks.reading import read_annotated
 from chunkparse.cli.options import PATH, engine_options, mode_option, set_option
 from chunkparse.cli.printing import scores
 from chunkparse.corpus.engine import EngineChoice, is_submitted, open_engine
-from chunkparse.evaluation import predict, score
+from chunkparse.corpus.training_data import read_training_data
+from chunkparse.evaluation import score_model
 from chunkparse.models.loading import configure_stored
 from chunkparse.models.recipes import read_recipe
 from chunkparse.progress import log
-from chunkparse.trees.treebanks import read_trees
+from chunkparse.tables import table
+
+
+def _grid(alternatives: Sequence[str]) -> list[dict[str, str]]:
+    """Every way to take one of the values that are given for each key."""
+    values: dict[str, list[str]] = {}
+    for alternative in alternatives:
+        key, equals, value = alternative.partition("=")
+        if not equals:
+            raise click.BadParameter(f"{alternative!r} is not KEY=VALUE.", param_hint="--try")
+        values.setdefault(key.strip(), []).append(value.strip())
+    return [dict(zip(values, chosen)) for chosen in product(*values.values())]
+
+
+def _comparison(grid: list[dict[str, str]], results: list[dict[str, float]]) -> str:
+    names = [" ".join(f"{key}={value}" for key, value in trial.items()) or "as given" for trial in grid]
+    return table([("settings", *results[0]), *((name, *result.values()) for name, result in zip(names, results))])
 
 
 @click.command()
 @click.argument("name", metavar="RECIPE")
-@click.option("--data", type=PATH, multiple=True, required=True, help="A treebank file or folder; repeatable.")
-@click.option("--dev", type=PATH, help="Held-out trees to score the model on. Training never sees them.")
-@click.option("--output", metavar="DIR", required=True, help="The model's directory.")
+@click.option("--data", type=PATH, multiple=True, required=True, help="A treebank, CoNLL file or folder; repeatable.")
+@click.option("--dev", type=PATH, help="Held-out sentences to score the model on. Training never sees them.")
+@click.option("--output", metavar="DIR", help="The model's directory. Optional with --folds.")
+@click.option("--folds", type=click.IntRange(min=2), metavar="N", help="Cross-validate on the first --data.")
+@click.option("--try", "alternatives", metavar="KEY=VALUE", multiple=True, help="A value for --folds to compare.")
+@click.option("--gold-tags", is_flag=True, help="Score the folds and --dev with their own tags.")
 @mode_option()
 @set_option
 @engine_options
@@ -29,21 +52,39 @@ def train(
     name: str,
     data: tuple[Path, ...],
     dev: Path | None,
-    output: str,
+    output: str | None,
+    folds: int | None,
+    alternatives: tuple[str, ...],
+    gold_tags: bool,
     mode: str,
     overrides: dict[str, Any],
     choice: EngineChoice,
 ) -> None:
     """Train a model by a recipe: a shipped one's name, or a TOML file.
 
-    It runs in this process unless Spark is asked for. Either way the model is the same.
+    It runs in this process unless Spark or --folds is asked for. Either way the model is the same.
+    With --folds, every combination of the --try values is scored, and the best one trains the model.
     """
-    recipe, gold = read_recipe(name, overrides), read_trees([dev]) if dev else []
-    if not (choice.name or choice.master or choice.spark or is_submitted()):
+    if output is None and (dev or not folds):
+        raise click.UsageError("Missing option '--output'.")
+    if alternatives and not folds:
+        raise click.UsageError("--try goes with --folds; use --set to change a setting.")
+    grid = _grid(alternatives)
+    recipes, gold = [read_recipe(name, overrides | trial) for trial in grid], read_annotated(dev) if dev else None
+    if not (folds or choice.name or choice.master or choice.spark or is_submitted()):
         choice = replace(choice, name="local")
     with open_engine(choice) as engine:
+        recipe = recipes[0]
+        if folds:
+            if output is not None:
+                training.check_model_output(engine, data, output, mode)
+            examples, _ = read_training_data(data, engine, recipe.flat)
+            results = training.cross_validate(examples, recipes, folds, gold_tags)
+            click.echo(_comparison(grid, results))
+            recipe, _ = max(zip(recipes, results), key=lambda pair: pair[1]["f1"])
+        if output is None:
+            return
         model = training.train(engine, recipe, data, output, mode)
     log.info("wrote %s", output)
     if gold:
-        pipeline = configure_stored(output, model, {}).pipeline()
-        click.echo(scores(score(gold, list(predict(pipeline, gold, gold_tags=False)))))
+        click.echo(scores(score_model(configure_stored(output, model, {}).pipeline(), gold, gold_tags)))

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from chunkparse.chunks.reading import read_examples
 from chunkparse.corpus.engine import Engine
 from chunkparse.native.jit import Array
 from chunkparse.trees.forest import Forest
 from chunkparse.trees.tree import Tree
-from chunkparse.trees.treebanks import read_trees
 
 
 @dataclass(frozen=True)
@@ -32,9 +32,11 @@ def _describe(path: Path, trees: Sequence[Tree]) -> dict[str, Any]:
     return {"name": name, "trees": len(trees), "tokens": tokens, "sha256": digest.hexdigest()}
 
 
-def read_training_data(paths: Sequence[Path], engine: Engine) -> tuple[TrainingData, list[dict[str, Any]]]:
-    """The data, and what the manifest says of it."""
-    treebanks = [read_trees([path]) for path in paths]
+def read_training_data(
+    paths: Sequence[Path], engine: Engine, flat: bool = False
+) -> tuple[TrainingData, list[dict[str, Any]]]:
+    """The data, and what the manifest says of it. With `flat`, its trees are chunks."""
+    treebanks = [read_examples(path, flat) for path in paths]
     forest = Forest.from_trees([tree for trees in treebanks for tree in trees])
     sources = np.repeat(np.arange(len(paths)), [len(trees) for trees in treebanks])
     return TrainingData(forest, sources, engine), list(map(_describe, paths, treebanks))

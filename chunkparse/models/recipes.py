@@ -18,6 +18,10 @@ class Recipe:
     kind: str
     settings: Any
 
+    @property
+    def flat(self) -> bool:
+        return find_kind(self.kind).flat
+
     def train(self, data: TrainingData, /, **notes: Any) -> StoredModel:
         """The notes go in the manifest."""
         arrays = find_kind(self.kind).train(data, self.settings)

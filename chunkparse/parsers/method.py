@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, Protocol, TypeVar, runtime_checkable
 
 from chunkparse.corpus.training_data import TrainingData
 from chunkparse.native.jit import Array
@@ -17,6 +17,15 @@ class Method(Protocol):
         """One tree, with heads, per sentence. No sentence is empty, and none may affect another's tree."""
 
 
+@runtime_checkable
+class FlatMethod(Method, Protocol):
+    """A method whose phrases are chunks, all directly under the root."""
+
+    @property
+    def scored_types(self) -> tuple[str, ...]:
+        """The only types that it is meant to find, or none if it is meant to find all."""
+
+
 @dataclass(frozen=True)
 class Kind(Generic[S]):
     """A kind of model. A trained one is nothing but named arrays and its settings."""
@@ -24,3 +33,4 @@ class Kind(Generic[S]):
     settings: type[S]
     train: Callable[[TrainingData, S], dict[str, Array]]
     build: Callable[[Mapping[str, Array], S], Method]
+    flat: bool = False  # it learns from chunks, and builds a FlatMethod

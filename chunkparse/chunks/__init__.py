@@ -1,0 +1,1 @@
+"""Flat chunks: their representations as labels, CoNLL files, chunks from trees, and scoring."""

@@ -1,0 +1,38 @@
+"""Reading annotated sentences from CoNLL files and treebanks alike."""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import NamedTuple
+
+from chunkparse.chunks.conll import is_conll, parse_conll
+from chunkparse.chunks.from_trees import as_chunks
+from chunkparse.errors import ChunkparseError
+from chunkparse.files import list_files, read_text
+from chunkparse.trees.tree import Tree
+from chunkparse.trees.treebanks import read_trees
+
+
+class Annotated(NamedTuple):
+    trees: list[Tree]
+    flat: bool  # whether they are chunks from a CoNLL file
+
+
+def read_annotated(path: Path, *, keep_wordless: bool = False, guesses_of: Collection[str] = ()) -> Annotated:
+    """A file or a folder. Where a folder has both formats, its trees are reduced to chunks."""
+    texts = {file: text for file in list_files([path], "data") if (text := read_text(file)).strip()}
+    if not any(map(is_conll, texts.values())):
+        return Annotated(read_trees([path], keep_wordless=keep_wordless), False)
+    trees = []
+    for file, text in texts.items():
+        trees += parse_conll(text, str(file), guesses_of).trees() if is_conll(text) else as_chunks(read_trees([file]))
+    return Annotated(trees, True)
+
+
+def read_examples(path: Path, flat: bool) -> list[Tree]:
+    """What a model learns from: chunks for a flat one, and otherwise whole trees."""
+    annotated = read_annotated(path)
+    if annotated.flat and not flat:
+        raise ChunkparseError(
+            f"{path} holds chunks in columns, and this recipe needs trees; give a treebank, or use the recipe `chunker`"
+        )
+    return as_chunks(annotated.trees) if flat else annotated.trees
