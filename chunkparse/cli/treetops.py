@@ -1,0 +1,34 @@
+"""`chunkparse treetops`."""
+
+import click
+
+from chunkparse.cli.options import engine_options, tree_job_options
+from chunkparse.corpus.engine import EngineChoice, open_engine
+from chunkparse.corpus.tree_jobs import TreeSource, load_trees
+from chunkparse.parsers.thin.database import FRAGMENT_HEIGHT
+from chunkparse.parsers.thin.job import build_database
+from chunkparse.progress import log
+from chunkparse.tables import table
+
+
+@click.command()
+@tree_job_options
+@click.option("--dev", metavar="FILE", help="Held-out trees, to measure the automata's coverage on.")
+@click.option(
+    "--fragment-height",
+    type=click.IntRange(min=1),
+    default=FRAGMENT_HEIGHT,
+    show_default=True,
+    help="The most levels in a fragment; 1 gives none.",
+)
+@engine_options
+def treetops(
+    source: TreeSource, output: str, mode: str, dev: str | None, fragment_height: int, choice: EngineChoice
+) -> None:
+    """Count the tree tops, rules and fragments at each level of some trees, for the thin parsers."""
+    with open_engine(choice) as engine:
+        held_out = load_trees(engine.storage, dev) if dev else []
+        report = build_database(engine, source, held_out, fragment_height, output, mode)
+    if held_out:
+        click.echo(table([("automaton", "coverage, %"), *report["coverage"].items()]))
+    log.info("wrote %s: %s", output, ", ".join(f"{count:,} {name}" for name, count in report["counts"].items()))

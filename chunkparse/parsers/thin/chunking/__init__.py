@@ -1,0 +1,1 @@
+"""Finite-state chunking over sequences of symbols, for the thin parsers and TüSBL."""
