@@ -1,0 +1,1 @@
+"""Flat chunkers: memory-based, chunking as tagging, and a semi-Markov CRF."""

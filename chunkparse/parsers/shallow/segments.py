@@ -1,0 +1,218 @@
+"""One sentence's candidate chunks and their scores: a semi-Markov CRF (Sarawagi and Cohen 2004).
+
+A path covers the sentence with candidates: chunks, and single tokens outside any. It scores the sum of its
+tokens' scores for their places in their chunks, its chunks' span scores, and a score for each pair of
+neighbours. The pairs are why this is not the cascade's lattice, where chunks do not see each other.
+
+Token scores are taken relative to the token's best, so a span only loses as it grows, and is dropped as soon
+as it has lost more than `prune`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from chunkparse.native.hashing import SEED, mix
+from chunkparse.native.jit import Array, Record, inline, routine
+from chunkparse.native.weights import Weights, find_rows, score_outcome, score_rows
+from chunkparse.parsers.shallow.features import (
+    EDGE_FEATURES,
+    ITEM,
+    MARGIN,
+    SPAN_FEATURES,
+    TOKEN_FEATURES,
+    edge_templates,
+    span_templates,
+    token_templates,
+)
+from chunkparse.trees.forest import NONE
+
+FIRST, INNER, LAST, ONLY = range(4)  # a token's places in a chunk
+TOKEN, SPAN, EDGE = range(3)  # the lists of templates
+# A sentence with more than so many per token is pruned harder.
+_CANDIDATES_PER_TOKEN, _PAIRS_PER_TOKEN = 16, 128
+CANDIDATE = np.dtype(
+    [(name, np.int32) for name in ("start", "end", "type", "sibling", "arrival", "wanted")]
+    + [(name, np.float64) for name in ("score", "best", "forward", "backward")]
+)  # `sibling` is the previous candidate with the same end, and `arrival` the one before it on its best path
+PAIR = np.dtype([("left", np.int32), ("right", np.int32), ("weight", np.float64)])
+
+
+class Scorer(NamedTuple):
+    tokens: Weights
+    spans: Weights  # for spans and edges
+    types: int  # as a candidate's type, it means outside
+    prune: float
+    margin: float  # added to wrong candidates in training
+
+
+class Segments(NamedTuple):
+    """Room for one sentence. Candidates are in order of their starts, between two that mark its ends."""
+
+    items: Array
+    scores: Array  # by token and outcome
+    token_rows: Array
+    span_rows: Array
+    edge_rows: Array
+    row_counts: Array
+    candidates: Array
+    pairs: Array
+    ending: Array  # by edge: the latest candidate that ends there
+    gold_ends: Array  # by token: in training, the end of the right candidate that starts there, or else 0
+    gold_types: Array
+
+
+def new_segments(scorer: Scorer, longest: int) -> Segments:
+    edges, candidates = longest + 1, _CANDIDATES_PER_TOKEN * longest + 2
+    return Segments(
+        np.zeros(longest + 2 * MARGIN, ITEM),
+        np.empty((longest, scorer.tokens.width), np.float32),
+        np.empty((longest, TOKEN_FEATURES), np.uint32),
+        np.empty((candidates, SPAN_FEATURES), np.uint32),
+        np.empty((edges, EDGE_FEATURES), np.uint32),
+        np.zeros(3, np.int64),
+        np.empty(candidates, CANDIDATE),
+        np.empty(_PAIRS_PER_TOKEN * longest, PAIR),
+        *np.zeros((3, edges), np.int32),
+    )
+
+
+@inline
+def outcome_of(types: int, type_: int, start: int, end: int, token: int) -> int:
+    """Where a token's row scores its place in a candidate."""
+    if type_ == types:
+        return 4 * types
+    return 4 * type_ + (ONLY if end - start == 1 else FIRST if token == start else LAST if token == end - 1 else INNER)
+
+
+@routine
+def score_tokens(scorer: Scorer, room: Segments, count: int) -> None:
+    found = 0
+    for token in range(count):
+        found = find_rows(scorer.tokens, token_templates(room.items, MARGIN + token), room.token_rows[token], 0)
+    for edge in range(count + 1):
+        room.row_counts[EDGE] = find_rows(
+            scorer.spans, edge_templates(room.items, MARGIN + edge), room.edge_rows[edge], 0
+        )
+    room.row_counts[TOKEN] = found
+    for token in range(count):
+        scores = room.scores[token]
+        score_rows(scorer.tokens, room.token_rows[token][:found], scores)
+        top = scores[0]
+        for outcome in range(4 * scorer.types + 1):
+            top = max(top, scores[outcome])
+        for outcome in range(len(scores)):
+            scores[outcome] -= top
+
+
+@inline
+def _add(room: Segments, found: int, start: int, end: int, type_: int, score: float) -> int:
+    candidate = room.candidates[found]
+    candidate.start, candidate.end, candidate.type, candidate.score = start, end, type_, score
+    candidate.wanted = room.gold_ends[start] == end and room.gold_types[start] == type_
+    return found + 1
+
+
+@routine
+def _propose(scorer: Scorer, room: Segments, count: int, floor: float) -> int:
+    """List the candidates and return their number, or NONE if they are too many. Right ones are never dropped."""
+    scores, found, limit = room.scores, _add(room, 0, 0, 0, scorer.types, 0.0), _CANDIDATES_PER_TOKEN * count
+    for start in range(count):
+        if found > limit:
+            return NONE
+        found = _add(room, found, start, start + 1, scorer.types, scores[start, 4 * scorer.types])
+        for type_ in range(scorer.types):
+            wanted_end = room.gold_ends[start] if room.gold_types[start] == type_ else 0
+            end, stem, score = start + 1, scores[start, 4 * type_ + FIRST], scores[start, 4 * type_ + ONLY]
+            while True:
+                if score > floor or end == wanted_end:
+                    if found > limit:
+                        return NONE
+                    found = _add(room, found, start, end, type_, score)
+                if end == count or (stem <= floor and end >= wanted_end):
+                    break
+                score, stem = stem + scores[end, 4 * type_ + LAST], stem + scores[end, 4 * type_ + INNER]
+                end += 1
+    found = _add(room, found, count, count, scorer.types, 0.0)
+    room.candidates[0].wanted = room.candidates[found - 1].wanted = True
+    return found
+
+
+@routine
+def _score_spans(scorer: Scorer, room: Segments, found: int) -> None:
+    rows = 0
+    for number in range(found):
+        candidate, rule = room.candidates[number], SEED
+        if candidate.type != scorer.types:
+            start, end = MARGIN + candidate.start, MARGIN + candidate.end
+            for at in range(start, end):
+                # A run of one tag counts as two at most, so that long names share their rules.
+                if at < start + 2 or not room.items[at].tag == room.items[at - 1].tag == room.items[at - 2].tag:
+                    rule = mix(rule, room.items[at].tag)
+            rows = find_rows(scorer.spans, span_templates(room.items, start, end, rule), room.span_rows[number], 0)
+    room.row_counts[SPAN] = rows
+    for number in range(found):
+        candidate = room.candidates[number]
+        if candidate.type != scorer.types:
+            candidate.score += score_outcome(scorer.spans, room.span_rows[number][:rows], candidate.type)
+        if not candidate.wanted:
+            candidate.score += scorer.margin
+
+
+@inline
+def pair_outcome(types: int, left: Record, right: Record) -> int:
+    return int(left.type * (types + 1) + right.type)
+
+
+@routine
+def _viterbi(scorer: Scorer, room: Segments, count: int, found: int) -> int:
+    """Link each candidate to the best path up to it. Return the number of pairs, or NONE if they are too many."""
+    candidates, pairs = room.candidates, 0
+    for edge in range(count + 1):
+        room.ending[edge] = NONE if edge else 0
+    candidates[0].best, candidates[0].sibling = 0.0, NONE
+    for number in range(1, found):
+        right, best = candidates[number], -np.inf
+        rows, left = room.edge_rows[right.start][: room.row_counts[EDGE]], room.ending[right.start]
+        while left != NONE:
+            if pairs == _PAIRS_PER_TOKEN * count:
+                return NONE
+            pair, outcome = room.pairs[pairs], pair_outcome(scorer.types, candidates[left], right)
+            pair.left, pair.right = left, number
+            pair.weight = candidates[left].best + score_outcome(scorer.spans, rows, outcome) + right.score
+            if pair.weight > best:
+                best, right.arrival = pair.weight, left
+            pairs, left = pairs + 1, candidates[left].sibling
+        right.best, right.sibling = best, room.ending[right.end]
+        room.ending[right.end] = number
+    return pairs
+
+
+@routine
+def _forward_backward(candidates: Array, pairs: Array) -> None:
+    """Weights are relative to the best paths, so none overflows. A candidate's marginal is forward * backward."""
+    for candidate in candidates:
+        candidate.forward = candidate.backward = 0.0
+    candidates[0].forward = 1.0
+    for pair in pairs:
+        right = candidates[pair.right]
+        loss = pair.weight - right.best
+        pair.weight = 1.0 if loss == 0 else np.exp(np.float32(loss))
+        right.forward += candidates[pair.left].forward * pair.weight
+    candidates[len(candidates) - 1].backward = 1 / candidates[len(candidates) - 1].forward
+    for pair in pairs[::-1]:
+        candidates[pair.left].backward += pair.weight * candidates[pair.right].backward
+
+
+@routine
+def decide(scorer: Scorer, room: Segments, count: int) -> tuple[int, int]:
+    """After `score_tokens`, find the best path and the marginals. Return the numbers of candidates and pairs."""
+    floor, found, pairs = -scorer.prune, NONE, NONE
+    while pairs == NONE:
+        found = _propose(scorer, room, count, floor)
+        if found != NONE:
+            _score_spans(scorer, room, found)
+            pairs = _viterbi(scorer, room, count, found)
+        floor = floor / 2 + 0.01  # ends above zero, where nothing passes
+    _forward_backward(room.candidates[:found], room.pairs[:pairs])
+    return found, pairs
