@@ -9,6 +9,7 @@ from chunkparse.files import read_text
 
 SHARED = Path(os.environ.get("CHUNKPARSE_SHARED") or Path(__file__).resolve().parents[2] / "shared")
 DATA = SHARED / "data"
+IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 Span = tuple[int, int]
 
 

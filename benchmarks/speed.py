@@ -10,10 +10,11 @@ import chunkparse
 from benchmarks.corpora import web_documents
 from benchmarks.timing import OPENNLP, opennlp, pin_to_one_core, race, speed_table, timed
 from chunkparse.batches.reading import read_texts, standardise
+from chunkparse.batches.schema import OK
 from chunkparse.batches.writing import write_sentences
-from chunkparse.tables import table
 from chunkparse.models.loading import configure
 from chunkparse.parsers.cascade.model import Cascade, chunk
+from chunkparse.tables import table
 from chunkparse.tagging.tagger import tag_words
 from chunkparse.tagging.words import describe
 
@@ -23,7 +24,7 @@ def main() -> None:
     strings = pa.array([document.text for document in web_documents("dev")])
     parser, cascade = chunkparse.load("en-fast"), configure("en-fast", {}).pipeline().method
     assert isinstance(cascade, Cascade)
-    column, every_row = standardise(strings), np.ones(len(strings), bool)
+    column, every_row = standardise(strings), np.full(len(strings), OK)
     documents = read_texts(column, every_row)
     tokens, tagger, count = documents.tokens, cascade.tagger, len(documents.positions)
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
 
-from benchmarks.corpora import DATA
+from benchmarks.corpora import DATA, IMAGES
 from benchmarks.timing import OPENNLP, opennlp, pin_to_one_core, race, speed_table, timed
 from chunkparse.cli import run
 from chunkparse.models.loading import configure
@@ -22,7 +22,6 @@ from chunkparse.trees.scoring import score_trees
 from chunkparse.trees.treebanks import read_trees
 
 TRAIN, DEV = DATA / "masc" / "train.mrg.gz", DATA / "masc" / "dev.mrg.gz"
-IMAGES = Path(__file__).parents[1] / "docs" / "images"
 _COLUMNS = ("recall", "precision", "F1", "seconds")
 
 
@@ -55,7 +54,9 @@ def plot_trade_off(gold: Forest, model: str) -> None:
     _, axes = plt.subplots(figsize=(6, 3.6), layout="constrained")
     for search in ("dfs", "iterative"):
         results = [measure(gold, model, False, search=search, max_nodes=nodes) for nodes in (5, 10, 30, 100, 300)]
-        axes.plot([each.seconds for each in results], [each.f1 for each in results], "o-", label=f"{search}, 5 to 300 nodes")
+        axes.plot(
+            [each.seconds for each in results], [each.f1 for each in results], "o-", label=f"{search}, 5 to 300 nodes"
+        )
     for name, result in (("deterministic", measure(gold, model, False)), ("en-fast", measure(gold, "en-fast", False))):
         axes.plot(result.seconds, result.f1, "s", label=name)
     axes.set(xlabel="seconds to parse masc/dev from tokens", ylabel="F1", xscale="log")
@@ -68,7 +69,10 @@ def main(model: str = "out/tsuruoka") -> None:
         sys.exit(1)
     pin_to_one_core()
     gold = Forest.from_trees(read_trees([DEV]))
-    rows = [(f"{tenths / 10}", *measure(gold, model, True, threshold=tenths / 10)) for tenths in range(9, 0, -1)]
+    rows = [
+        (f"{tenths / 10}", *measure(gold, model, True, threshold=tenths / 10))
+        for tenths in (9, 8, 7, 6, 5, 4, 3, 2.5, 2, 1)
+    ]
     print("Table 4: deterministic, gold tags", table([("threshold", *_COLUMNS), *rows]), sep="\n", end="\n\n")
     rows = [(f"{tenths / 10}", *measure(gold, model, True, search="dfs", margin=tenths / 10)) for tenths in range(5)]
     print("Table 5: depth-first search, gold tags", table([("margin", *_COLUMNS), *rows]), sep="\n", end="\n\n")

@@ -7,6 +7,11 @@ from difflib import get_close_matches
 class ChunkparseError(Exception):
     """A fault in the input or the settings. Its message is one line: the cause, then the remedy."""
 
+    exit_code = 1
+
+    def __init__(self, message: str) -> None:
+        super().__init__(" ".join(message.splitlines()))
+
 
 def unknown(what: str, name: str, choices: Iterable[str], otherwise: str = "") -> ChunkparseError:
     """An error for a wrong name, which suggests the nearest choice and lists them all."""
@@ -16,3 +21,29 @@ def unknown(what: str, name: str, choices: Iterable[str], otherwise: str = "") -
     hint = f" (did you mean {by_lower[near[0]]!r}?)" if near else ""
     listed = ", ".join(names) or "(none)"
     return ChunkparseError(f"unknown {what} {name!r}{hint}; choose from: {listed}{otherwise}")
+
+
+class TooManyErrors(ChunkparseError):
+    """The output is written, but too many of its documents have status `error`."""
+
+    exit_code = 3
+
+
+class OutputBusy(ChunkparseError):
+    """Another job is writing the same output."""
+
+    exit_code = 4
+
+
+class EngineFailure(ChunkparseError):
+    """Spark or a file system failed. Trying again may help."""
+
+    exit_code = 5
+
+
+class PatternError(ChunkparseError):
+    """Its message goes on for two more lines: the pattern, and a caret under the fault."""
+
+    def __init__(self, reason: str, pattern: str, position: int) -> None:
+        shown = "".join(" " if char.isspace() else char for char in pattern)
+        Exception.__init__(self, f"bad pattern: {reason}\n  {shown}\n  {' ' * position}^")

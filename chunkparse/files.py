@@ -2,18 +2,21 @@
 
 import codecs
 import gzip
+import io
 import re
 import tomllib
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from chunkparse.errors import ChunkparseError, unknown
 
 _GZIP_MAGIC = b"\x1f\x8b"
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -26,18 +29,32 @@ _PACKAGE = Path(__file__).parent
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 
 
-def unzip(data: bytes, source: str) -> bytes:
-    """The bytes themselves, unless they are gzipped."""
+@contextmanager
+def open_unzipped(file: BinaryIO, source: str) -> Iterator[io.BufferedReader]:
+    """The file's bytes, unpacked if they are gzipped."""
+    is_zipped = file.read(len(_GZIP_MAGIC)) == _GZIP_MAGIC
+    file.seek(0)
+    raw: Any = gzip.GzipFile(fileobj=file) if is_zipped else file
     try:
-        return gzip.decompress(data) if data.startswith(_GZIP_MAGIC) else data
-    except (OSError, EOFError, zlib.error) as error:
+        yield io.BufferedReader(raw)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise ChunkparseError(f"{source}: broken gzip file ({error}); copy it again") from None
+
+
+def unzip(data: bytes, source: str) -> bytes:
+    with open_unzipped(io.BytesIO(data), source) as stream:
+        return stream.read()
+
+
+def detect_encoding(head: bytes, declared: str | None = None) -> str:
+    """What a byte-order mark says, or else what is declared, or else UTF-8."""
+    return next((name for mark, name in _MARKS if head.startswith(mark)), None) or declared or _unmarked(head)
 
 
 def decode(data: bytes, source: str) -> str:
     """Unzip and decode a file's bytes: UTF-8, or what its byte-order mark says."""
     data = unzip(data, source)
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked(data)
+    encoding = detect_encoding(data)
     try:
         return data.decode(encoding).removeprefix("\ufeff")
     except UnicodeDecodeError as error:

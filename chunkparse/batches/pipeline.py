@@ -14,9 +14,11 @@ from chunkparse.batches.schema import (
     COMPLETE,
     DOCUMENT_STATUSES,
     ERROR,
+    OK,
     PARTIAL,
     SENTENCE_STATUSES,
     SPLIT,
+    TOO_LARGE,
     result_type,
     sentence_type,
 )
@@ -68,18 +70,21 @@ class Pipeline:
     method: Method
     settings: ParseSettings
 
-    def run(self, column: pa.Array, tags: pa.Array | None = None) -> Iterator[Piece]:
-        """Parse a column of text, or one of tokens with or without their tags."""
+    def run(self, column: pa.Array, tags: pa.Array | None = None, broken: Array | None = None) -> Iterator[Piece]:
+        """Parse a column of text, or one of tokens with or without their tags. `broken` rows are errors."""
         column, tags = standardise(column), None if tags is None else standardise(tags)
         sizes = byte_sizes(column)
+        verdicts = np.where(sizes <= self.settings.max_document_bytes, OK, TOO_LARGE)
+        verdicts = verdicts if broken is None else np.where(broken, ERROR, verdicts)
         for start, stop in ranges(np.cumsum(np.append(0, sizes + 1)), _PIECE_BYTES):
-            fitting = sizes[start:stop] <= self.settings.max_document_bytes
-            yield from self._isolated(column[start:stop], None if tags is None else tags[start:stop], fitting)
+            yield from self._isolated(
+                column[start:stop], None if tags is None else tags[start:stop], verdicts[start:stop]
+            )
 
-    def _isolated(self, column: pa.Array, tags: pa.Array | None, fitting: Array) -> list[Piece]:
+    def _isolated(self, column: pa.Array, tags: pa.Array | None, verdicts: Array) -> list[Piece]:
         """If the rows fail together, halve them until the one at fault stands alone."""
         try:
-            documents = read_tokens(column, tags, fitting) if list_depth(column.type) else read_texts(column, fitting)
+            documents = read_tokens(column, tags, verdicts) if list_depth(column.type) else read_texts(column, verdicts)
             return [self._parse(documents)]
         except Exception as error:
             if len(column) == 1:
@@ -89,7 +94,7 @@ class Pipeline:
         return [
             piece
             for half in halves
-            for piece in self._isolated(column[half], None if tags is None else tags[half], fitting[half])
+            for piece in self._isolated(column[half], None if tags is None else tags[half], verdicts[half])
         ]
 
     def _parse(self, documents: Documents) -> Piece:

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from chunkparse.batches.arrays import flags
-from chunkparse.batches.schema import EMPTY, ERROR, OK, TOO_LARGE
+from chunkparse.batches.schema import EMPTY, ERROR, OK
 from chunkparse.native.jit import Array
 from chunkparse.text.tokeniser import tokenise
 from chunkparse.text.utf8 import bounds_of, decode, is_valid
@@ -66,15 +66,16 @@ def byte_sizes(column: pa.Array) -> Array:
     return np.diff(bounds) + tokens
 
 
-def _statuses(offsets: Array, fitting: Array) -> Array:
-    return np.where(fitting, np.where(np.diff(offsets) > 0, OK, EMPTY), TOO_LARGE)
+def _statuses(offsets: Array, verdicts: Array) -> Array:
+    return np.where((verdicts == OK) & (np.diff(offsets) == 0), EMPTY, verdicts)
 
 
-def read_texts(column: pa.Array, fitting: Array) -> Documents:
-    texts = decode(column, fitting)
+def read_texts(column: pa.Array, verdicts: Array) -> Documents:
+    """Rows whose verdict is not OK are left unread, and keep it as their status."""
+    texts = decode(column, verdicts == OK)
     tokens, offsets = tokenise(texts)
     positions = tokens.start - np.repeat(texts.offsets[:-1], np.diff(tokens.sentences[offsets]))
-    return Documents(tokens, None, offsets, positions, _statuses(offsets, fitting))
+    return Documents(tokens, None, offsets, positions, _statuses(offsets, verdicts))
 
 
 def _unnest(column: pa.Array, wanted: Array) -> tuple[pa.Array, Array]:
@@ -113,8 +114,9 @@ def _read_tags(column: pa.Array, wanted: Array) -> Tags:
     return Tags(np.from_dlpack(coded.indices).copy(), names)
 
 
-def read_tokens(column: pa.Array, tags: pa.Array | None, fitting: Array) -> Documents:
+def read_tokens(column: pa.Array, tags: pa.Array | None, verdicts: Array) -> Documents:
     """Positions are those in the row's tokens joined by single spaces."""
+    fitting = verdicts == OK
     sound = np.ones(len(column), bool) if tags is None else _tags_fit(column, tags, fitting)
     words, sentences, offsets = _sentences(column, fitting & sound)
     chars, bounds = decode(words, np.ones(len(words), bool))
@@ -125,5 +127,5 @@ def read_tokens(column: pa.Array, tags: pa.Array | None, fitting: Array) -> Docu
         None if tags is None else _read_tags(tags, fitting & sound),
         offsets,
         positions,
-        np.where(sound, _statuses(offsets, fitting), ERROR),
+        np.where(sound, _statuses(offsets, verdicts), ERROR),
     )

@@ -34,3 +34,7 @@ def sentence_type(omit: Collection[str] = ()) -> pa.StructType:
 
 def result_type(omit: Collection[str] = ()) -> pa.StructType:
     return pa.struct([("status", pa.string()), ("sentences", pa.list_(sentence_type(omit)))])
+
+
+def is_result(type_: pa.DataType) -> bool:
+    return pa.types.is_struct(type_) and type_.names == ["status", "sentences"]

@@ -2,16 +2,17 @@
 
 import importlib
 import logging
+import signal
 import sys
 from collections.abc import Sequence
 
 import click
 
-from chunkparse.errors import ChunkparseError
+from chunkparse.errors import ChunkparseError, EngineFailure
 from chunkparse.progress import log
 
-_COMMANDS = ("parse", "text", "train", "evaluate", "rules", "treetops", "convert")
-FAILED, INTERRUPTED = 1, 130
+_COMMANDS = ("parse", "text", "train", "evaluate", "rules", "treetops", "extract", "view", "convert")
+_INTERRUPTED = 130
 
 
 class _Commands(click.Group):
@@ -32,7 +33,7 @@ def _cli() -> None:
 
 
 def _fail(message: str, code: int) -> int:
-    click.echo(f"chunkparse: {' '.join(message.split())}", err=True)
+    click.echo(f"chunkparse: {message}", err=True)
     return code
 
 
@@ -47,13 +48,13 @@ def run(arguments: Sequence[str]) -> int:
         error.show()
         return error.exit_code
     except click.ClickException as error:
-        return _fail(f"{error.format_message()} See --help.", error.exit_code)
+        return _fail(f"{' '.join(error.format_message().split())} See --help.", error.exit_code)
     except ChunkparseError as error:
-        return _fail(str(error), FAILED)
+        return _fail(str(error), error.exit_code)
     except OSError as error:
-        return _fail(f"{error}; check the path, your access to it, and free space", FAILED)
+        return _fail(f"{error}; check the path, your access to it, and free space", EngineFailure.exit_code)
     except click.Abort:
-        return _fail("interrupted", INTERRUPTED)
+        return _fail("interrupted", _INTERRUPTED)
     finally:
         log.removeHandler(handler)
         log.setLevel(logging.NOTSET)
@@ -61,4 +62,5 @@ def run(arguments: Sequence[str]) -> int:
 
 def main(*command: str) -> None:
     """The console script. The scripts in jobs/ name their command."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a scheduler's stop cleans up, as Ctrl-C does
     sys.exit(run([*command, *sys.argv[1:]]))

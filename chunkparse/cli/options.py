@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import functools
+import inspect
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -8,14 +9,16 @@ from typing import Any
 import click
 
 from chunkparse.corpus.engine import EngineChoice
+from chunkparse.corpus.incremental import IncrementalSettings
 from chunkparse.corpus.tree_jobs import TreeSource
 from chunkparse.errors import ChunkparseError, unknown
 from chunkparse.files import find_conf, read_toml
 from chunkparse.models.loading import DEFAULT_MODEL
+from chunkparse.settings import read_settings
 
 PATH = click.Path(path_type=Path)
 Command = Callable[..., Any]
-_CONFIG_TABLES = ("spark", "settings")
+_CONFIG_TABLES = ("spark", "settings", "incremental")
 
 
 def _pairs(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> dict[str, str]:
@@ -58,7 +61,7 @@ def _read_config(name: str | None) -> dict[str, Any]:
 
 
 def engine_options(command: Command) -> Command:
-    """Give the command `choice`. A configuration's [settings] go under its `overrides`, if it has those."""
+    """Give the command `choice`, and a configuration's other tables if it takes `overrides` or `incremental`."""
 
     @click.option("--engine", type=click.Choice(["spark", "local"]), help="What runs the job; local needs no Java.")
     @click.option("--master", metavar="URL", help="The Spark master. [default: local[*]]")
@@ -68,6 +71,8 @@ def engine_options(command: Command) -> Command:
         tables = _read_config(config)
         if "overrides" in arguments:
             arguments["overrides"] = tables.get("settings", {}) | arguments["overrides"]
+        if "incremental" in inspect.signature(command).parameters:
+            arguments["incremental"] = read_settings(IncrementalSettings, tables.get("incremental", {}))
         return command(choice=EngineChoice(engine, master, tables.get("spark", {})), **arguments)
 
     return with_choice
@@ -86,3 +91,10 @@ def tree_job_options(command: Command) -> Command:
         return command(source=TreeSource(treebanks, tree_column, skip_malformed), **arguments)
 
     return with_source
+
+
+def parsed_options(command: Command) -> Command:
+    parse = click.option("--parse-column", metavar="C", help="The result of `parse`. [default: as its report says]")
+    return parse(
+        click.option("--text-column", metavar="C", help="The text that was parsed. [default: likewise]")(command)
+    )

@@ -6,39 +6,59 @@ import click
 
 from chunkparse.cli.options import engine_options, mode_option, model_option, set_option
 from chunkparse.corpus.engine import EngineChoice, open_engine
-from chunkparse.corpus.job import run_job
+from chunkparse.corpus.fetching import fetch_model
+from chunkparse.corpus.incremental import IncrementalSettings
+from chunkparse.corpus.inputs import FORMATS, Source
 from chunkparse.corpus.parsing import Columns, Parse
-from chunkparse.models.loading import configure
+from chunkparse.corpus.running import run_job
+from chunkparse.errors import TooManyErrors
+from chunkparse.models.loading import configure_stored
 from chunkparse.progress import log
 
 
 @click.command()
-@click.argument("source", metavar="INPUT")
+@click.argument("path", metavar="INPUT")
 @click.argument("destination", metavar="OUTPUT")
 @model_option
 @click.option("--text-column", "text", metavar="C", help="The column of raw text. [default: text]")
 @click.option("--tokens-column", "tokens", metavar="C", help="Instead, a column of token lists, or of lists of them.")
 @click.option("--tags-column", "tags", metavar="C", help="The tokens' tags, nested alike.")
 @click.option("--output-column", "output", metavar="C", default="parse", show_default=True, help="The new column.")
-@mode_option()
+@click.option("--format", "format_", type=click.Choice(list(FORMATS)), help="The input's, if its names do not tell.")
+@click.option("--encoding", metavar="NAME", help="Of input that is not Parquet, if it is not UTF-8 or UTF-16.")
+@click.option("--max-error-rate", type=click.FloatRange(0, 1), help="Exit with 3 if a larger share of documents fail.")
+@mode_option("incremental")
 @set_option
 @engine_options
 def parse(
-    source: str,
+    path: str,
     destination: str,
     model: str,
+    format_: str | None,
+    encoding: str | None,
+    max_error_rate: float | None,
     mode: str,
     overrides: dict[str, Any],
     choice: EngineChoice,
-    **columns: Any,
+    incremental: IncrementalSettings,
+    **names: Any,
 ) -> None:
-    """Parse a Parquet corpus into Parquet.
+    """Parse a corpus into Parquet. INPUT is a file, a folder or a glob: Parquet, JSON Lines, CSV or text.
 
     Every input row and column is kept. To leave parts of the result out: --set omit=tree,tokens
     """
-    job = Parse(configure(model, overrides), Columns(**columns))
+    columns = Columns(**names)
+    source = Source(path, format_, encoding, columns.text or columns.tokens or "text")
     with open_engine(choice) as engine:
-        report = run_job(engine, job, source, destination, mode)
-    counts, speed = report["counts"], report["throughput"]["tokens_per_second"]
+        job = Parse(configure_stored(model, fetch_model(model, lambda: engine.storage), overrides), columns)
+        report = run_job(engine, job, source, destination, mode, incremental)
+    counts, speed = report["run"]["counts"], report["throughput"]["tokens_per_second"]
     statuses = ", ".join(f"{count:,} {status}" for status, count in counts["documents"].items() if count) or "none"
     log.info("%s", f"wrote {destination}: documents {statuses}; {counts['tokens']:,} tokens at {speed:,} a second")
+    # The whole output counts too, so that a scheduler's retry, which finds nothing new, does not turn green.
+    for documents in (counts["documents"], report["counts"]["documents"]):
+        if max_error_rate is not None and documents["error"] > max_error_rate * sum(documents.values()):
+            raise TooManyErrors(
+                f"{documents['error']:,} of {sum(documents.values()):,} documents have status `error`, above "
+                f"--max-error-rate {max_error_rate}; look at those rows in {destination}"
+            )

@@ -2,15 +2,15 @@
 
 import os
 import shutil
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 import pyarrow as pa
 
+from chunkparse.corpus.sources import Corpus, Ledger
 from chunkparse.corpus.storage import Entry, Storage
 from chunkparse.corpus.transform import Bound
 from chunkparse.errors import ChunkparseError
@@ -21,20 +21,8 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 Key = TypeVar("Key")
 Value = TypeVar("Value")
-# Columns that a corpus's schema may ask for: where each row came from.
-FILE, ROW = pa.field("_chunkparse_file", pa.string()), pa.field("_chunkparse_row", pa.int64())
+Reader = Callable[[Iterator[pa.RecordBatch]], Iterable[Result]]  # gets some of a corpus's rows, in order
 _GET_JAVA = "install Java 17 or later (Debian: apt install default-jre-headless)"
-
-
-@dataclass(frozen=True)
-class Corpus:
-    """Input files, with the columns that they have between them."""
-
-    root: str
-    files: list[Entry]
-    schema: pa.Schema  # the files' own columns, then the partition columns
-    partitions: pa.Table  # one row per file
-    whole_files: bool = False  # each file is one row, with its bytes in the column `content`
 
 
 class Engine(Protocol):
@@ -45,15 +33,28 @@ class Engine(Protocol):
     @property
     def storage(self) -> Storage: ...
 
-    def file_schema(self, files: list[Entry]) -> pa.Schema: ...
+    @property
+    def cores(self) -> int: ...
 
-    def write(
-        self, corpus: Corpus, transform: Bound, folder: str, totals: Mapping[str, str] | None = None
-    ) -> Counter[str]:
-        """Transform every row into Parquet files in a new folder, and return the transform's counts.
+    def file_schema(self, files: list[Entry]) -> pa.Schema:
+        """Every column that any of the Parquet files has."""
+
+    def carried(self, corpus: Corpus) -> Corpus:
+        """The corpus with its columns in types that this engine can pass through."""
+
+    def scan(self, what: str, corpus: Corpus, reader: Reader[Result]) -> list[Result]:
+        """Collect what the reader makes of each part of the corpus."""
+
+    def write(self, corpus: Corpus, transform: Bound, folder: str, totals: Mapping[str, str] | None = None) -> Ledger:
+        """Transform every row into Parquet files in a new folder.
 
         `totals` maps columns to "sum" or "min". Rows that agree in all other columns then become one.
         """
+
+    def keep(
+        self, items: Sequence[Item], more: Sequence[tuple[Corpus, Reader[Item]]] = ()
+    ) -> AbstractContextManager[Any]:
+        """Cache items on the workers, with those that readers make there, for repeated `map_reduce`."""
 
     def map(
         self, what: str, function: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item]

@@ -1,40 +1,93 @@
 """A job over a corpus: check everything, transform the rows, report, and only then publish."""
 
+import json
 import time
+from collections import Counter
+from dataclasses import dataclass, field
 from typing import Any
 
 import pyarrow as pa
 
 from chunkparse.batches.schema import OUTPUT_FORMAT_VERSION
-from chunkparse.corpus.engine import Corpus, Engine
-from chunkparse.corpus.outputs import check_output, staged, write_report
-from chunkparse.corpus.partitions import partition_table
-from chunkparse.corpus.storage import find_files
-from chunkparse.corpus.transform import Transform
+from chunkparse.corpus.engine import Engine
+from chunkparse.corpus.inputs import Listing, open_input
+from chunkparse.corpus.outputs import publish, write_report
+from chunkparse.corpus.sources import Corpus, Ledger, visible
+from chunkparse.corpus.state import STATE, State, stamp
+from chunkparse.corpus.storage import Entry
+from chunkparse.corpus.transform import Bound, Transform
+from chunkparse.progress import log
 
 
-def open_corpus(engine: Engine, path: str) -> Corpus:
-    root, files = find_files(engine.storage, path)
-    own, partitions = engine.file_schema(files), partition_table(root, [file.path for file in files])
-    partitions = partitions.drop_columns([name for name in partitions.column_names if name in own.names])
-    return Corpus(root, files, pa.schema([*own, *partitions.schema]), partitions)
+@dataclass
+class Job:
+    """The steps that a full run and an incremental one share. Its owner holds the claim on the output."""
 
+    engine: Engine
+    transform: Transform
+    listing: Listing
+    output: str
+    work: str
+    started: float = field(default_factory=time.monotonic)
+    done: Ledger = field(default_factory=Ledger)  # by this run
+    files_done: int = 0
 
-def run_job(engine: Engine, transform: Transform, source: str, output: str, mode: str) -> dict[str, Any]:
-    """Return the report that is written beside the data."""
-    storage, corpus = engine.storage, open_corpus(engine, source)
-    bound, output = transform.bind(corpus.schema), storage.resolve(output)
-    check_output(storage, output, mode, [storage.resolve(source), *(file.path for file in corpus.files)])
-    transform.prepare()
-    started = time.monotonic()
-    with staged(storage, output) as folder:
-        counts = engine.write(corpus, bound, folder)
-        summary = transform.summarise(counts, time.monotonic() - started)
-        report = {
+    @property
+    def description(self) -> dict[str, Any]:
+        return dict(json.loads(json.dumps(self.transform.describe())))
+
+    def open(self, files: list[Entry], known: pa.Schema | None = None) -> tuple[Corpus, Bound]:
+        corpus = open_input(self.engine, self.listing, files, known)
+        self.transform.bind(corpus.columns)  # a wrong column is reported before Spark starts
+        corpus = self.engine.carried(corpus)
+        self.transform.prepare()
+        return corpus, self.transform.bind(corpus.columns)
+
+    def blank_state(self, corpus: Corpus) -> State:
+        return State(self.description, self.listing.root, pa.schema(map(corpus.columns.field, visible(corpus.columns))))
+
+    def write(self, corpus: Corpus, bound: Bound, folder: str) -> State:
+        state = self.blank_state(corpus)
+        state.stamps = {file.path: stamp(file) for file in corpus.files}
+        state.ledger = self.engine.write(corpus, bound, folder)
+        self.done.merge(state.ledger)
+        self.files_done += len(corpus.files)
+        return state
+
+    def report(self, state: State, **files: int) -> dict[str, Any]:
+        """`counts` are of the whole output; `run` and `throughput` are of this run alone."""
+        for problem in self.done.problems:
+            log.warning("%s", problem)
+        done, seconds = self.done.total, time.monotonic() - self.started
+        return {
             "format_version": OUTPUT_FORMAT_VERSION,
-            **transform.describe(),
-            "engine": engine.name,
-            **summary,
+            **self.description,
+            "engine": self.engine.name,
+            "counts": self.transform.summarise(state.ledger.total),
+            "run": {
+                "files": {"read": self.files_done, **files},
+                "counts": self.transform.summarise(done),
+                "problems": self.done.problems,
+            },
+            "throughput": _throughput(done, seconds),
         }
+
+    def publish(self, folder: str, state: State, report: dict[str, Any]) -> None:
+        storage = self.engine.storage
+        storage.write(f"{folder}/{STATE}", state.encode())
         write_report(storage, folder, report)
-    return report
+        publish(storage, self.work, folder, self.output)
+
+    def run_in_full(self) -> dict[str, Any]:
+        state = self.write(*self.open(self.listing.files), f"{self.work}/new")
+        report = self.report(state)
+        self.publish(f"{self.work}/new", state, report)
+        return report
+
+
+def _throughput(counts: Counter[str], seconds: float) -> dict[str, float]:
+    return {
+        "seconds": round(seconds, 2),
+        "tokens_per_second": round(counts["tokens"] / seconds),
+        "tokens_per_busy_core_second": round(1e6 * counts["tokens"] / max(counts["microseconds"], 1)),
+    }

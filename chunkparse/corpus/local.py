@@ -1,81 +1,55 @@
 """The local engine: the same jobs in this process, with pyarrow in place of Spark."""
 
-from collections import Counter, defaultdict
+import pickle
+import tempfile
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 from threadpoolctl import threadpool_limits
 
-from chunkparse.corpus.engine import FILE, ROW, Corpus, Item, Key, Result, Shared, Value
+from chunkparse.corpus.engine import Item, Key, Reader, Result, Shared, Value
+from chunkparse.corpus.parquet import PartWriter, parquet_schema, read_batches
+from chunkparse.corpus.sources import FILE, ROW, Corpus, Ledger
 from chunkparse.corpus.storage import Entry, LocalStorage
-from chunkparse.corpus.transform import Bound
-from chunkparse.errors import ChunkparseError
+from chunkparse.corpus.transform import Bound, traced
+from chunkparse.files import open_unzipped
 from chunkparse.progress import track
 
-_READ_BYTES = 8 << 20
-_ROW_GROUP_BYTES = 32 << 20
 _AGGREGATE_ROWS = 1 << 20
-_FILE_BYTES = 1 << 30  # before compression
+_LINE_BYTES = 4 << 20
 
 
-@contextmanager
-def _opened(path: str) -> Iterator[pq.ParquetFile]:
-    try:
-        with pq.ParquetFile(path, buffer_size=1 << 20, pre_buffer=False, coerce_int96_timestamp_unit="us") as file:
-            yield file
-    except (pa.ArrowException, OSError) as error:
-        cause = str(error).partition("\n")[0]
-        raise ChunkparseError(f"cannot read {path} as Parquet ({cause}); replace it or move it away") from None
+def _read_file(corpus: Corpus, path: str) -> Iterator[pa.RecordBatch]:
+    if corpus.unit == "parquet":
+        yield from read_batches(path, corpus.schema.names)
+    elif corpus.unit == "file":
+        yield pa.record_batch({"content": [Path(path).read_bytes()]})
+    else:
+        with Path(path).open("rb") as file, open_unzipped(file, path) as stream:
+            while lines := stream.readlines(_LINE_BYTES):
+                yield pa.record_batch({"content": [line.rstrip(b"\r\n") for line in lines]})
 
 
-def parquet_schema(files: list[Entry]) -> pa.Schema:
-    """Every column that any of the files has."""
-    schema = pa.schema([])
-    for entry in files:
-        with _opened(entry.path) as file:
-            fields = [field.with_nullable(True) for field in file.schema_arrow]
-        try:
-            schema = pa.unify_schemas([schema, pa.schema(fields)], promote_options="permissive")
-        except pa.ArrowException as error:
-            raise ChunkparseError(
-                f"{entry.path} does not match the files before it ({error}); parse it apart"
-            ) from None
-    return schema
+def _column(field: pa.Field, batch: pa.RecordBatch, constants: Mapping[str, object], first_row: int) -> pa.Array:
+    if field.name == ROW.name:
+        return pa.array(np.arange(first_row, first_row + len(batch)))
+    if field.name in batch.schema.names:
+        return batch[field.name].cast(field.type)
+    return pa.repeat(pa.scalar(constants.get(field.name), field.type), len(batch))
 
 
-def _read_file(path: str, names: list[str]) -> Iterator[pa.RecordBatch]:
-    with _opened(path) as file:
-        # pyarrow takes a dot in a name to select a nested field.
-        wanted = None if any("." in name for name in names) else names
-        for group in range(file.num_row_groups):
-            metadata = file.metadata.row_group(group)
-            rows = _READ_BYTES * metadata.num_rows // max(metadata.total_byte_size, 1)
-            yield from file.iter_batches(min(max(rows, 1), 4096), [group], wanted, use_threads=False)
-
-
-def _read_whole(path: str, _: list[str]) -> Iterator[pa.RecordBatch]:
-    yield pa.record_batch({"content": [Path(path).read_bytes()]})
-
-
-def _read(corpus: Corpus) -> Iterator[pa.RecordBatch]:
-    for number, entry in enumerate(track(corpus.files, "files")):
-        row = 0
-        for batch in (_read_whole if corpus.whole_files else _read_file)(entry.path, corpus.schema.names):
-            columns = {
-                **dict(zip(batch.schema.names, batch.columns)),
-                **{
-                    name: pa.repeat(corpus.partitions[name][number], len(batch))
-                    for name in corpus.partitions.schema.names
-                },
-                FILE.name: pa.repeat(entry.path, len(batch)),
-                ROW.name: pa.array(np.arange(row, row := row + len(batch))),
-            }
-            arrays = [columns.get(field.name, pa.nulls(len(batch))).cast(field.type) for field in corpus.schema]
-            yield pa.RecordBatch.from_arrays(arrays, schema=corpus.schema)
+def _read(corpus: Corpus, what: str) -> Iterator[pa.RecordBatch]:
+    for entry in track(corpus.files, f"{what} (files)"):
+        row, constants = 0, {**corpus.partitions.get(entry.path, {}), FILE.name: entry.path}
+        for found in _read_file(corpus, entry.path):
+            batch = pa.record_batch([_column(field, found, constants, row) for field in corpus.schema], corpus.schema)
+            row += len(batch)
+            yield from corpus.decoder(entry.path, batch) if corpus.decoder else [batch]
 
 
 def _aggregate(batches: Iterator[pa.RecordBatch], schema: pa.Schema, totals: Mapping[str, str]) -> list[pa.RecordBatch]:
@@ -97,61 +71,60 @@ def _aggregate(batches: Iterator[pa.RecordBatch], schema: pa.Schema, totals: Map
     return merged(parts)
 
 
-class _Writer:
-    """Parquet files of a sensible size. There is always one, so that an empty result has its schema."""
+class _Spilled:
+    """Items kept in files, so that only one is in memory at a time."""
 
-    def __init__(self, folder: Path, schema: pa.Schema) -> None:
-        self._folder, self._schema = folder, schema
-        self._waiting: list[pa.RecordBatch] = []
-        self._files = self._waiting_bytes = self._file_bytes = 0
-        self._file = self._next_file()
+    def __init__(self, folder: Path, items: Iterable[Any]) -> None:
+        self._paths = []
+        for number, item in enumerate(items):
+            self._paths.append(folder / str(number))
+            self._paths[-1].write_bytes(pickle.dumps(item))
 
-    def _next_file(self) -> pq.ParquetWriter:
-        self._files, self._file_bytes = self._files + 1, 0
-        return pq.ParquetWriter(self._folder / f"part-{self._files - 1:05}.parquet", self._schema)
+    def __len__(self) -> int:
+        return len(self._paths)
 
-    def add(self, batch: pa.RecordBatch) -> None:
-        self._waiting.append(batch)
-        self._waiting_bytes += batch.nbytes
-        if self._waiting_bytes >= _ROW_GROUP_BYTES:
-            self._flush()
-
-    def _flush(self) -> None:
-        if self._file_bytes >= _FILE_BYTES:
-            self._file.close()
-            self._file = self._next_file()
-        self._file.write_table(pa.Table.from_batches(self._waiting))
-        self._waiting, self._waiting_bytes, self._file_bytes = [], 0, self._file_bytes + self._waiting_bytes
-
-    def close(self) -> None:
-        if self._waiting:
-            self._flush()
-        self._file.close()
+    def __iter__(self) -> Iterator[Any]:
+        return (pickle.loads(path.read_bytes()) for path in self._paths)
 
 
 class LocalEngine:
     name = "local"
     storage = LocalStorage()
+    cores = 1
 
     def file_schema(self, files: list[Entry]) -> pa.Schema:
         return parquet_schema(files)
 
-    def write(
-        self, corpus: Corpus, transform: Bound, folder: str, totals: Mapping[str, str] | None = None
-    ) -> Counter[str]:
+    def carried(self, corpus: Corpus) -> Corpus:
+        return corpus
+
+    def scan(self, what: str, corpus: Corpus, reader: Reader[Result]) -> list[Result]:
+        return list(reader(_read(corpus, what)))
+
+    def write(self, corpus: Corpus, transform: Bound, folder: str, totals: Mapping[str, str] | None = None) -> Ledger:
         Path(folder).mkdir(parents=True)
-        counts: Counter[str] = Counter()
-        schema = pa.schema([*map(corpus.schema.field, transform.kept), *transform.added])
+        ledger, schema = Ledger(), pa.schema([*map(corpus.columns.field, transform.kept), *transform.added])
         results = (
-            pa.RecordBatch.from_arrays(columns, schema=schema)
-            for batch in _read(corpus)
-            for columns in transform(batch, counts)
+            (path, pa.record_batch(columns, schema))
+            for path, columns in traced(transform, corpus.columns, _read(corpus, "rows"), ledger)
         )
-        writer = _Writer(Path(folder), schema)
-        for batch in _aggregate(results, schema, totals) if totals else results:
-            writer.add(batch)
-        writer.close()
-        return counts
+        with closing(PartWriter(Path(folder), schema)) as writer:
+            if totals:
+                for batch in _aggregate((batch for _, batch in results), schema, totals):
+                    writer.add(batch)
+            else:
+                for path, batch in results:
+                    ledger.add_rows(writer.add(batch), path, len(batch))
+        return ledger
+
+    @contextmanager
+    def keep(self, items: Sequence[Item], more: Sequence[tuple[Corpus, Reader[Item]]] = ()) -> Iterator[Any]:
+        if not more:
+            yield items
+            return
+        with tempfile.TemporaryDirectory(prefix="chunkparse-") as folder:
+            parts = [items, *(reader(_read(corpus, "shards")) for corpus, reader in more)]
+            yield _Spilled(Path(folder), (item for part in parts for item in part))
 
     def map(
         self, what: str, function: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item]

@@ -1,6 +1,5 @@
 """The `parse` job as a transform."""
 
-import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
@@ -13,9 +12,11 @@ from chunkparse.batches.arrays import from_lists, from_strings
 from chunkparse.batches.pipeline import Pipeline
 from chunkparse.batches.reading import is_text, list_depth
 from chunkparse.batches.schema import DOCUMENT_STATUSES, SENTENCE_STATUSES, result_type
+from chunkparse.corpus.sources import PROBLEM, visible
 from chunkparse.corpus.transform import check_free, find_column
 from chunkparse.errors import ChunkparseError
 from chunkparse.models.loading import ConfiguredModel
+from chunkparse.text.utf8 import is_valid
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,15 @@ class Columns:
             raise ChunkparseError("the output column needs a name, such as 'parse'")
 
 
-def _typed_column(schema: pa.Schema, name: str, wanted: str, fits: Callable[[pa.DataType], object]) -> int:
+def default_text_column(schema: pa.Schema) -> str:
+    alike = [name for name in schema.names if name.lower() == "text"]
+    return str(alike[0]) if len(alike) == 1 else "text"
+
+
+def typed_column(schema: pa.Schema, name: str, wanted: str, fits: Callable[[pa.DataType], object]) -> int:
     position = find_column(schema, name)
     if not fits(schema.types[position]):
-        choices = ", ".join(field.name for field in schema if fits(field.type)) or "(none)"
+        choices = ", ".join(field.name for field in map(schema.field, visible(schema)) if fits(field.type)) or "(none)"
         raise ChunkparseError(f"column {name!r} holds {schema.types[position]}, not {wanted}; choose from: {choices}")
     return position
 
@@ -46,6 +52,7 @@ def _typed_column(schema: pa.Schema, name: str, wanted: str, fits: Callable[[pa.
 class BoundParse:
     model: ConfiguredModel
     inputs: list[int]
+    problem: int  # the position of PROBLEM, or -1
     kept: list[int]
     added: list[pa.Field]
 
@@ -54,11 +61,12 @@ class BoundParse:
         return self.model.pipeline()
 
     def __call__(self, batch: pa.RecordBatch, counts: Counter[str]) -> Iterator[list[pa.Array]]:
-        start, began = 0, time.perf_counter()
-        for piece in self._pipeline.run(*(batch.column(position) for position in self.inputs)):
-            counts.update(piece.counts, parsing_microseconds=int(1e6 * (time.perf_counter() - began)))
-            yield [*batch.slice(start, len(piece.result)).columns, piece.result]
-            start, began = start + len(piece.result), time.perf_counter()
+        start, broken = 0, None if self.problem < 0 else is_valid(batch.column(self.problem))
+        column, *tags = batch.select(self.inputs).columns
+        for piece in self._pipeline.run(column, tags[0] if tags else None, broken):
+            counts.update(piece.counts)
+            yield [*batch.slice(start, len(piece.result)).select(self.kept).columns, piece.result]
+            start += len(piece.result)
 
 
 @dataclass(frozen=True)
@@ -69,16 +77,16 @@ class Parse:
     def bind(self, schema: pa.Schema) -> BoundParse:
         columns = self.columns
         if columns.tokens is None:
-            inputs = [_typed_column(schema, columns.text or "text", "text", is_text)]
+            inputs = [typed_column(schema, columns.text or default_text_column(schema), "text", is_text)]
         else:
-            inputs = [_typed_column(schema, columns.tokens, "lists of tokens", list_depth)]
+            inputs = [typed_column(schema, columns.tokens, "lists of tokens", list_depth)]
         if columns.tags is not None:
             depth = list_depth(schema.types[inputs[0]])
             wanted = "lists of tags nested as the tokens are"
-            inputs.append(_typed_column(schema, columns.tags, wanted, lambda type_: list_depth(type_) == depth))
+            inputs.append(typed_column(schema, columns.tags, wanted, lambda type_: list_depth(type_) == depth))
         check_free(schema, columns.output, "choose another name for the output column (--output-column)")
         added = [pa.field(columns.output, result_type(self.model.general.omit))]
-        return BoundParse(self.model, inputs, list(range(len(schema))), added)
+        return BoundParse(self.model, inputs, schema.get_field_index(PROBLEM.name), visible(schema), added)
 
     def prepare(self) -> None:
         sample = from_strings(["A test."]) if self.columns.tokens is None else from_lists([["A", "test"]])
@@ -87,17 +95,9 @@ class Parse:
     def describe(self) -> dict[str, Any]:
         return {"job": "parse", **self.model.describe(), "columns": asdict(self.columns)}
 
-    def summarise(self, counts: Counter[str], seconds: float) -> dict[str, Any]:
-        tokens = counts["tokens"]
+    def summarise(self, counts: Counter[str]) -> dict[str, Any]:
         return {
-            "counts": {
-                "documents": {status: counts[f"documents.{status}"] for status in DOCUMENT_STATUSES},
-                "sentences": {status: counts[f"sentences.{status}"] for status in SENTENCE_STATUSES},
-                "tokens": tokens,
-            },
-            "throughput": {
-                "seconds": round(seconds, 2),
-                "tokens_per_second": round(tokens / seconds),
-                "tokens_per_parsing_second": round(1e6 * tokens / max(counts["parsing_microseconds"], 1)),
-            },
+            "documents": {status: counts[f"documents.{status}"] for status in DOCUMENT_STATUSES},
+            "sentences": {status: counts[f"sentences.{status}"] for status in SENTENCE_STATUSES},
+            "tokens": counts["tokens"],
         }

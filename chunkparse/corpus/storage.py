@@ -1,5 +1,6 @@
 """The few file operations that jobs need, so that they work alike on a disk and through Spark."""
 
+import fnmatch
 import glob
 import os
 import re
@@ -44,6 +45,9 @@ class Storage(Protocol):
     def write(self, path: str, data: bytes) -> None:
         """Create or replace a file, and the folders above it."""
 
+    def tail(self, path: str, size: int) -> bytes:
+        """The last bytes of a file."""
+
     def rename(self, path: str, target: str) -> None:
         """Move a file or a folder to a path that does not exist."""
 
@@ -56,12 +60,26 @@ def is_local(path: str) -> bool:
     return scheme is None or scheme[1].lower() == "file"
 
 
+def without_scheme(path: str) -> str:
+    """file:/a, file:///a and /a are one path. Other schemes stay."""
+    return re.sub("^file:(//(localhost)?)?", "", path, flags=re.IGNORECASE)
+
+
+def could_match(pattern: str, path: str) -> bool:
+    """Whether a glob would take in a folder, or one above it."""
+    names = path.split("/")
+    return any(
+        len(parts) <= len(names) and all(map(fnmatch.fnmatchcase, names, parts))
+        for parts in (one.split("/") for one in _alternatives(pattern))
+    )
+
+
 class LocalStorage:
     def resolve(self, path: str) -> str:
         if not is_local(path):
             raise ChunkparseError(f"only Spark can reach {path}; use --engine spark, or a path on this machine")
         if _SCHEME.match(path):
-            path = unquote(re.sub("^file:(//(localhost)?)?", "", path, flags=re.IGNORECASE))
+            path = unquote(without_scheme(path))
         return Path(path).expanduser().resolve().as_posix()
 
     def entry(self, path: str) -> Entry | None:
@@ -87,6 +105,11 @@ class LocalStorage:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
+
+    def tail(self, path: str, size: int) -> bytes:
+        with Path(path).open("rb") as file:
+            file.seek(-size, os.SEEK_END)
+            return file.read()
 
     def rename(self, path: str, target: str) -> None:
         Path(path).rename(target)

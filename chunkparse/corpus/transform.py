@@ -1,11 +1,14 @@
 """What a job does to each batch of rows, on either engine."""
 
+import time
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import pyarrow as pa
 
+from chunkparse.corpus.sources import FILE, PROBLEM, Ledger, by_file, visible
 from chunkparse.errors import ChunkparseError, unknown
 
 
@@ -21,8 +24,8 @@ class Transform(Protocol):
     def describe(self) -> dict[str, Any]:
         """What the report says of the job. Runs with equal descriptions give equal rows."""
 
-    def summarise(self, counts: Counter[str], seconds: float) -> dict[str, Any]:
-        """What the report says of the run."""
+    def summarise(self, counts: Counter[str]) -> dict[str, Any]:
+        """The counts, laid out for the report."""
 
 
 class Bound(Protocol):
@@ -41,9 +44,35 @@ class Bound(Protocol):
         """The output's columns, a bounded number of rows at a time."""
 
 
+@dataclass(frozen=True)
+class Unchanged:
+    kept: list[int]
+    added: list[pa.Field] = field(default_factory=list)
+
+    def __call__(self, batch: pa.RecordBatch, counts: Counter[str]) -> Iterator[list[pa.Array]]:
+        yield [batch.column(position) for position in self.kept]
+
+
+def traced(
+    transform: Bound, schema: pa.Schema, batches: Iterator[pa.RecordBatch], ledger: Ledger
+) -> Iterator[tuple[str, list[pa.Array]]]:
+    """Apply a transform file by file, and give each piece of output with the path that it came from."""
+    file, problem = schema.get_field_index(FILE.name), schema.get_field_index(PROBLEM.name)
+    for batch in batches:
+        if problem >= 0:
+            ledger.add_problems(batch.column(problem).drop_null().to_pylist())
+        for path, rows in by_file(batch, file):
+            counts, began = ledger.counts[path], time.perf_counter()
+            for columns in transform(rows, counts):
+                counts["microseconds"] += int(1e6 * (time.perf_counter() - began))
+                if len(columns[0]):
+                    yield path, columns
+                began = time.perf_counter()
+
+
 def find_column(schema: pa.Schema, name: str) -> int:
     if name not in schema.names:
-        raise unknown("column", name, schema.names)
+        raise unknown("column", name, [schema.names[position] for position in visible(schema)])
     if schema.names.count(name) > 1:
         raise ChunkparseError(f"the input has more than one column {name!r}; rename all but one")
     return int(schema.names.index(name))

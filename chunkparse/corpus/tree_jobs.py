@@ -4,18 +4,20 @@ import io
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 from typing import Protocol
-from urllib.parse import unquote
 
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from chunkparse.batches.reading import is_text
-from chunkparse.corpus.engine import FILE, ROW, Corpus, Engine
+from chunkparse.batches.schema import is_result
+from chunkparse.corpus.engine import Engine
+from chunkparse.corpus.inputs import format_of
 from chunkparse.corpus.outputs import check_output, staged
+from chunkparse.corpus.sources import CONTENT, FILE, ROW, Corpus
 from chunkparse.corpus.storage import Entry, Storage, find_files
 from chunkparse.corpus.transform import find_column
 from chunkparse.errors import ChunkparseError
@@ -50,37 +52,35 @@ class TreeCounter(Protocol):
     def __call__(self, trees: list[Tree], counts: Counter[str]) -> pa.Table: ...
 
 
-def _is_result(type_: pa.DataType) -> bool:
-    return pa.types.is_struct(type_) and "sentences" in type_.names
-
-
 def _tree_field(schema: pa.Schema, name: str | None) -> pa.Field:
-    results = [field.name for field in schema if _is_result(field.type)]
+    results = [field.name for field in schema if is_result(field.type)]
     field = schema.field(find_column(schema, name or (results[0] if len(results) == 1 else "tree")))
-    if _is_result(field.type) and "tree" not in field.type["sentences"].type.value_type.names:
+    if is_result(field.type) and "tree" not in field.type["sentences"].type.value_type.names:
         raise ChunkparseError(f"column {field.name!r} was written without trees; parse again without omit=tree")
-    if not _is_result(field.type) and not is_text(field.type):
+    if not is_result(field.type) and not is_text(field.type):
         raise ChunkparseError(f"column {field.name!r} holds {field.type}, not trees; name another with --tree-column")
     return field
 
 
-def _shown(path: str) -> str:
-    return unquote(path.removeprefix("file:").replace("///", "/", 1)) if path.startswith("file:") else path
-
-
 def _trees_in_files(batch: pa.RecordBatch, skip: Skip) -> Iterator[Tree]:
     for content, path in zip(*batch.columns):
-        yield from parse_treebank(content.as_py(), _shown(path.as_py()), skip)
+        yield from parse_treebank(content.as_py(), path.as_py(), skip)
 
 
-def _trees_in_rows(batch: pa.RecordBatch, skip: Skip) -> Iterator[Tree]:
+def tree_texts(batch: pa.RecordBatch) -> Iterator[tuple[str, int, str]]:
+    """The file, the row and the text of each tree in a batch from `open_trees`."""
     column, paths, rows = batch.columns
-    if _is_result(column.type):
+    if is_result(column.type):
         sentences = pc.struct_field(column, "sentences")
         owners = pc.list_parent_indices(sentences)
         column, paths, rows = pc.struct_field(sentences.flatten(), "tree"), paths.take(owners), rows.take(owners)
     for text, path, row in zip(column.cast(pa.large_binary()).to_pylist(), paths.to_pylist(), rows.to_pylist()):
-        yield from parse_trees((text or b"").decode(errors="replace"), f"{_shown(path)}, row {row + 1}", skip)
+        yield path, row, (text or b"").decode(errors="replace")
+
+
+def _trees_in_rows(batch: pa.RecordBatch, skip: Skip) -> Iterator[Tree]:
+    for path, row, text in tree_texts(batch):
+        yield from parse_trees(text, f"{path}, row {row + 1}", skip)
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ class _Counting:
 
 
 def is_parquet(entry: Entry) -> bool:
-    return entry.name.lower().endswith((".parquet", ".parq", ".pq"))
+    return format_of(entry.name) == "parquet"
 
 
 def find_treebank_files(storage: Storage, paths: Sequence[str]) -> list[Entry]:
@@ -114,33 +114,30 @@ def find_treebank_files(storage: Storage, paths: Sequence[str]) -> list[Entry]:
 def load_trees(storage: Storage, path: str) -> list[Tree]:
     """The trees in a treebank file or folder that is small enough for the driver."""
     files = find_treebank_files(storage, [path])
-    trees = [
-        tree for file in files for tree in parse_treebank(storage.read(file.path), _shown(file.path)) if tree.words
-    ]
+    trees = [tree for file in files for tree in parse_treebank(storage.read(file.path), file.path) if tree.words]
     if not trees:
         raise ChunkparseError(f"{path} holds no trees; expected bracketed trees such as (S (NP (PRP It)) ...)")
     return trees
 
 
-def _open(engine: Engine, source: TreeSource) -> Corpus:
+def open_trees(engine: Engine, source: TreeSource) -> Corpus:
     files = find_treebank_files(engine.storage, source.paths)
-    corpus = Corpus("", files, pa.schema([("content", pa.binary()), FILE]), pa.table({}), whole_files=True)
     if not source.column and not any(map(is_parquet, files)):
-        return corpus
-    schema = pa.schema([_tree_field(engine.file_schema(files), source.column), FILE, ROW])
-    return replace(corpus, schema=schema, whole_files=False)
+        return Corpus(files, CONTENT, "file")
+    return Corpus(files, pa.schema([_tree_field(engine.file_schema(files), source.column), FILE, ROW]))
 
 
 def count_trees(engine: Engine, source: TreeSource, counter: TreeCounter, folder: str) -> Counter[str]:
     """Write the merged counts as Parquet to a new folder. The result has "trees" and "malformed"."""
-    corpus = _open(engine, source)
-    read = _trees_in_files if corpus.whole_files else _trees_in_rows
+    corpus = open_trees(engine, source)
+    read = _trees_in_files if corpus.unit == "file" else _trees_in_rows
     counting = _Counting(counter, read, source.skip_malformed, [], list(counter.schema))
     try:
-        counts = engine.write(corpus, counting, folder, counter.totals)
+        counts = engine.write(corpus, counting, folder, counter.totals).total
     except ChunkparseError as error:
-        hint = ", or use --skip-malformed" if "malformed tree" in str(error) else ""
-        raise ChunkparseError(f"{error}{hint}") from None
+        if "malformed tree" not in str(error):
+            raise
+        raise ChunkparseError(f"{error}, or use --skip-malformed") from None
     if not counts["trees"]:
         raise ChunkparseError(f"found no trees in {', '.join(source.paths)}; check the path and the format")
     return counts

@@ -17,7 +17,7 @@ from typing import Any
 from numba.core import caching
 
 _PACKAGE = Path(__file__).parent.parent
-_IMPORT = re.compile(r"^from chunkparse\.([\w.]+) import", re.MULTILINE)
+_IMPORT = re.compile(r"^(?:from|import) chunkparse\.([\w.]+)", re.MULTILINE)
 _NEVER_COMPILED = ("corpus.", "errors", "files", "progress", "settings")
 
 
@@ -27,7 +27,7 @@ def _source(path: Path) -> str:
 
 
 def source_stamp(path: Path, package: Path = _PACKAGE) -> str:
-    """A digest of a module's source, and that of all it takes `from chunkparse.<module> import`."""
+    """A digest of a module's source, and that of all it takes from `chunkparse.<module>`."""
     seen, waiting = {path}, [path]
     while waiting:
         for module in _IMPORT.findall(_source(waiting.pop())):

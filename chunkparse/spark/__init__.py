@@ -1,5 +1,5 @@
-"""Everything that imports pyspark. `parse` is public."""
+"""Everything that imports pyspark. The DataFrame functions are public."""
 
-from chunkparse.spark.frames import parse
+from chunkparse.spark.frames import extract_pattern, extract_phrases, extract_triples, parse
 
-__all__ = ["parse"]
+__all__ = ["extract_pattern", "extract_phrases", "extract_triples", "parse"]

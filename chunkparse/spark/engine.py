@@ -1,31 +1,35 @@
 """The Spark engine."""
 
-import re
+import pickle
 import threading
 import uuid
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from functools import cached_property
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import cached_property, partial
+from itertools import count
 from typing import Any, Self
 
 import pyarrow as pa
-from py4j.protocol import Py4JJavaError
-from pyspark.errors import PySparkException
+import pyarrow.parquet as pq
+from pyspark import RDD, Accumulator, StorageLevel
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
-from pyspark.sql.pandas.types import from_arrow_type
 
-from chunkparse.corpus.engine import FILE, ROW, Corpus, EngineChoice, Item, Key, Result, Shared, Value
-from chunkparse.corpus.local import parquet_schema
+from chunkparse.corpus.engine import EngineChoice, Item, Key, Reader, Result, Shared, Value
+from chunkparse.corpus.parquet import parquet_schema
+from chunkparse.corpus.sources import FILE, Corpus, Ledger
 from chunkparse.corpus.storage import Entry, LocalStorage, Storage, is_local
 from chunkparse.corpus.transform import Bound
-from chunkparse.errors import ChunkparseError
-from chunkparse.progress import Progress
-from chunkparse.spark.frames import apply, arrow_schema
+from chunkparse.errors import EngineFailure
+from chunkparse.progress import Progress, log
+from chunkparse.spark.failures import SPARK_ERRORS, explain
+from chunkparse.spark.frames import arrow_schema, map_batches, output_fields, spark_fields
+from chunkparse.spark.nanoseconds import Microseconds, TooFine, as_integers, as_microseconds
+from chunkparse.spark.reading import read_corpus, read_parquet, spread
 from chunkparse.spark.session import start_session, stays_on_this_machine
 from chunkparse.spark.storage import HadoopStorage
-from chunkparse.spark.workers import ByPartition, use_one_thread
+from chunkparse.spark.workers import ByPartition, Ledgers, read_batches, trace_batches, use_one_thread
 
 _POLL_SECONDS = 0.5
 
@@ -44,21 +48,16 @@ class _Routed:
         return route
 
 
-def _root_cause(error: Exception) -> str:
-    text = str(error)
-    if ours := re.findall(r"^chunkparse\.[\w.]+: (.*)", text, re.MULTILINE):
-        return str(ours[0])
-    lines = re.findall(r"(?:Error|Exception): (?!Job aborted|Traceback)(.+)", text)
-    return f"Spark failed: {(lines or text.splitlines() or [repr(error)])[0][:500]}"
-
-
-def _literal(path: str) -> str:
-    """Spark reads every path as a glob."""
-    return re.sub(r"([\\*?\[\]{}])", r"\\\1", path)
-
-
-def _quoted(name: str) -> str:
-    return f"`{name.replace('`', '``')}`"
+def _merged(ledgers: Ledgers, names: list[str]) -> Ledger:
+    """Spark names each partition's file part-<partition>-..."""
+    parts = {int(name.split("-")[1]): name for name in names if name.startswith("part-")}
+    if parts.keys() - ledgers.keys() - {0}:  # partition 0 writes a file even if there are no partitions
+        raise EngineFailure("some tasks' counts did not reach the driver; run the job again")
+    merged = Ledger()
+    for partition, ledger in sorted(ledgers.items()):
+        ledger.parts = {parts[partition]: ledger.parts[""]} if ledger.parts and parts else {}
+        merged.merge(ledger)
+    return merged
 
 
 class SparkEngine:
@@ -66,6 +65,7 @@ class SparkEngine:
 
     def __init__(self, choice: EngineChoice) -> None:
         self._choice = choice
+        self._broadcast: tuple[Bound, Any] | None = None
 
     def __enter__(self) -> Self:
         self._borrowed = SparkSession.getActiveSession() is not None
@@ -73,7 +73,8 @@ class SparkEngine:
 
     def __exit__(self, *_: object) -> None:
         if "session" in vars(self) and not self._borrowed:
-            self.session.stop()
+            with suppress(*SPARK_ERRORS):
+                self.session.stop()
 
     @cached_property
     def session(self) -> SparkSession:
@@ -88,11 +89,15 @@ class SparkEngine:
         routed: Any = _Routed(self)
         return routed
 
+    @property
+    def cores(self) -> int:
+        return self.session.sparkContext.defaultParallelism
+
     def is_on_disk(self, path: str) -> bool:
         return is_local(path) and stays_on_this_machine(self._choice)
 
     @contextmanager
-    def running(self, what: str) -> Iterator[None]:
+    def running(self, what: str, files: Sequence[Entry] = ()) -> Iterator[None]:
         """Show the progress of the Spark jobs started inside, and report their failure in one line."""
         context, group, over = self.session.sparkContext, uuid.uuid4().hex, threading.Event()
         tracker = context.statusTracker()
@@ -105,7 +110,8 @@ class SparkEngine:
 
         def watch() -> None:
             while not over.wait(_POLL_SECONDS):
-                show()
+                with suppress(*SPARK_ERRORS):  # the main thread reports it
+                    show()
 
         context.setJobGroup(group, what)
         with Progress(f"{what} (tasks)", 0) as progress:
@@ -113,52 +119,76 @@ class SparkEngine:
             watcher.start()
             try:
                 yield
-            except (Py4JJavaError, PySparkException) as error:
-                raise ChunkparseError(_root_cause(error)) from None
+            except SPARK_ERRORS as error:
+                raise explain(error, files) from None
             finally:
                 over.set()
                 watcher.join()
             show()
 
-    def _read(self, root: str, files: list[Entry], schema: Any = None) -> DataFrame:
-        reader = self.session.read.option("mergeSchema", True)
-        reader = (
-            reader.option("basePath", root).schema(schema) if schema else reader.option("recursiveFileLookup", True)
-        )
-        return reader.parquet(*(_literal(file.path) for file in files))
-
     def file_schema(self, files: list[Entry]) -> pa.Schema:
         if self.is_on_disk(files[0].path):
             return parquet_schema(files)
-        with self.running("schema"):
-            return arrow_schema(self._read("", files).schema)
+        with self.running("columns", files):
+            merged = arrow_schema(read_parquet(self.session, files).schema)
+        # Only a footer tells integers from timestamps in nanoseconds.
+        size = int.from_bytes(self.storage.tail(files[0].path, 8)[:4], "little") + 8
+        footer = pa.BufferReader(b"PAR1" + self.storage.tail(files[0].path, size))
+        first = pq.ParquetFile(footer, coerce_int96_timestamp_unit="us").schema_arrow
+        timed = {field.name: field for field in first if as_integers(field.type) != field.type}
+        return pa.schema([timed.get(field.name, field) for field in merged])
 
-    def _frame(self, corpus: Corpus) -> DataFrame:
-        if corpus.whole_files:
-            reader = self.session.read.format("binaryFile").option("recursiveFileLookup", True)
-            frame = reader.load([_literal(file.path) for file in corpus.files])
-        else:
-            frame = self._read("", corpus.files)
-        if corpus.partitions.num_columns:
-            schema = frame.schema
-            for field in corpus.partitions.schema:
-                schema.add(field.name, from_arrow_type(field.type))
-            frame = self._read(corpus.root, corpus.files, schema)
-        located = {FILE.name: "_metadata.file_path", ROW.name: "_metadata.row_index"}
-        return frame.select(*(F.col(located.get(name, _quoted(name))).alias(name) for name in corpus.schema.names))
+    def carried(self, corpus: Corpus) -> Corpus:
+        timed = [field for field in corpus.schema if as_integers(field.type) != field.type]
+        if not timed:
+            return corpus
+        read = pa.schema([field.with_type(as_integers(field.type)) for field in corpus.schema])
+        probe = replace(corpus, schema=pa.schema([*(read.field(field.name) for field in timed), FILE]))
+        too_fine = {name for names in self.scan("timestamps", probe, TooFine(timed)) for name in names}
+        for name in sorted(too_fine):
+            log.warning(
+                "Spark's timestamps end at microseconds, so %r is written as whole nanoseconds since 1970", name
+            )
+        originals = {field.name: field.type for field in timed if field.name not in too_fine}
+        schema = pa.schema([(each.name, as_microseconds(originals.get(each.name, each.type))) for each in read])
+        return replace(corpus, schema=read, decoder=Microseconds(schema, originals))
 
-    def write(
-        self, corpus: Corpus, transform: Bound, folder: str, totals: Mapping[str, str] | None = None
-    ) -> Counter[str]:
-        counts = self.session.sparkContext.accumulator({}, ByPartition())
-        with self.running("rows"):
-            frame = apply(self._frame(corpus), transform, counts)
+    def _results(self, corpus: Corpus, reader: Reader[Result]) -> DataFrame:
+        """One pickled result a row."""
+        function = partial(read_batches, self.session.sparkContext.broadcast(reader))
+        return map_batches(read_corpus(self.session, corpus), function, spark_fields([pa.field("result", pa.binary())]))
+
+    def scan(self, what: str, corpus: Corpus, reader: Reader[Result]) -> list[Result]:
+        with self.running(what, corpus.files):
+            return [pickle.loads(row[0]) for row in self._results(corpus, reader).collect()]
+
+    def write(self, corpus: Corpus, transform: Bound, folder: str, totals: Mapping[str, str] | None = None) -> Ledger:
+        context = self.session.sparkContext
+        ledgers: Accumulator[Ledgers] = context.accumulator({}, ByPartition())
+        if self._broadcast is None or self._broadcast[0] is not transform:  # the steps of a run share one
+            self._broadcast = transform, context.broadcast(transform)
+        with self.running("rows", corpus.files):
+            frame = spread(read_corpus(self.session, corpus), corpus.files)
+            function = partial(trace_batches, self._broadcast[1], corpus.columns, ledgers)
+            frame = map_batches(frame, function, output_fields(frame, transform))
             if totals:
                 grouped = frame.groupBy(*(name for name in frame.columns if name not in totals))
                 merged = (getattr(F, function)(name).alias(name) for name, function in totals.items())
                 frame = grouped.agg(*merged).select(*frame.columns)
-            frame.write.parquet(folder)
-        return sum(counts.value.values(), Counter())
+            frame.write.option("maxRecordsPerFile", 0).parquet(folder)
+        return _merged(ledgers.value, [] if totals else [entry.name for entry in self.storage.children(folder)])
+
+    @contextmanager
+    def keep(self, items: Sequence[Item], more: Sequence[tuple[Corpus, Reader[Item]]] = ()) -> Iterator[Any]:
+        kept: RDD[Any] = self.session.sparkContext.parallelize(items, max(len(items), 1))
+        for corpus, reader in more:
+            kept = kept.union(self._results(corpus, reader).rdd.map(lambda row: pickle.loads(row[0])))
+        try:
+            with self.running("shards", [file for corpus, _ in more for file in corpus.files]):
+                numbered = kept.persist(StorageLevel.DISK_ONLY).zipWithIndex()
+            yield numbered
+        finally:
+            kept.unpersist()
 
     def map(
         self, what: str, function: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item]
@@ -186,10 +216,10 @@ class SparkEngine:
         context = self.session.sparkContext
         broadcast = context.broadcast((shared,))
 
-        def map_task(numbered: tuple[int, Item]) -> Iterator[tuple[Any, tuple[tuple[int, int], Value]]]:
+        def map_task(numbered: tuple[Item, int]) -> Iterator[tuple[Any, tuple[tuple[int, int], Value]]]:
             use_one_thread()
-            for order, (key, value) in enumerate(mapper(broadcast.value[0], numbered[1])):
-                yield key, ((numbered[0], order), value)
+            for order, (key, value) in enumerate(mapper(broadcast.value[0], numbered[0])):
+                yield key, ((numbered[1], order), value)
 
         def reduce_task(group: tuple[Any, Iterable[tuple[tuple[int, int], Value]]]) -> tuple[Key, Result]:
             use_one_thread()
@@ -197,7 +227,9 @@ class SparkEngine:
             return group[0], reducer(broadcast.value[0], group[0], values)
 
         with self.running(what):
-            mapped = context.parallelize(list(enumerate(items)), max(len(items), 1)).flatMap(map_task)
+            is_kept = isinstance(items, RDD)
+            numbered: Any = items if is_kept else context.parallelize(list(zip(items, count())), max(len(items), 1))
+            mapped = numbered.flatMap(map_task)
             results = dict(mapped.groupByKey(max(32, context.defaultParallelism)).map(reduce_task).collect())
         broadcast.destroy()
         return results

@@ -1,35 +1,59 @@
 """Transforms as functions from DataFrame to DataFrame."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import pyarrow as pa
-from pyspark import Accumulator
 from pyspark.sql import DataFrame
 from pyspark.sql.pandas.types import from_arrow_type, to_arrow_type
 from pyspark.sql.types import StructField, StructType
 
+from chunkparse.corpus.extracting import Extract, ParsedColumns
+from chunkparse.corpus.fetching import fetch_model
 from chunkparse.corpus.parsing import Columns, Parse
-from chunkparse.corpus.transform import Bound
-from chunkparse.models.loading import DEFAULT_MODEL, configure
-from chunkparse.spark.workers import PartitionCounts, transform_batches
+from chunkparse.corpus.transform import Bound, Transform
+from chunkparse.extraction.patterns import Pattern
+from chunkparse.extraction.phrases import Phrases
+from chunkparse.extraction.triples import Triples
+from chunkparse.models.loading import DEFAULT_MODEL, configure_stored
+from chunkparse.spark.storage import HadoopStorage
+from chunkparse.spark.workers import Batches, transform_batches, use_one_thread
 
 
 def arrow_schema(schema: StructType) -> pa.Schema:
     return pa.schema([(field.name, to_arrow_type(field.dataType)) for field in schema])
 
 
-def apply(frame: DataFrame, transform: Bound, totals: Accumulator[PartitionCounts] | None = None) -> DataFrame:
-    """Broadcast the transform, model and all, and map it over the frame's Arrow batches."""
-    fields = [frame.schema[position] for position in transform.kept]
-    fields += [StructField(field.name, from_arrow_type(field.type)) for field in transform.added]
+def spark_fields(fields: Iterable[pa.Field]) -> list[StructField]:
+    return [StructField(field.name, from_arrow_type(field.type, prefer_timestamp_ntz=True)) for field in fields]
+
+
+def map_batches(
+    frame: DataFrame, function: Callable[[Batches], Iterator[list[pa.Array]]], fields: list[StructField]
+) -> DataFrame:
+    """Map a function that takes and gives columns by position."""
+    names = [field.name for field in fields]
+
+    def task(batches: Iterable[pa.RecordBatch]) -> Batches:
+        use_one_thread()
+        return (pa.record_batch(columns, names) for columns in function(iter(batches)))
+
     # mapInArrow looks columns up by name, and fails on names with dots.
     numbered = frame.toDF(*(f"_{position}" for position in range(len(frame.columns))))
-    broadcast = frame.sparkSession.sparkContext.broadcast(transform)
-    function = partial(transform_batches, broadcast, [field.name for field in fields], totals)
-    return numbered.mapInArrow(lambda batches: function(iter(batches)), StructType(fields))
+    return numbered.mapInArrow(task, StructType(fields))
+
+
+def output_fields(frame: DataFrame, transform: Bound) -> list[StructField]:
+    return [frame.schema[position] for position in transform.kept] + spark_fields(transform.added)
+
+
+def apply(frame: DataFrame, transform: Transform) -> DataFrame:
+    """Broadcast the transform, model and all, and map it over the frame's Arrow batches."""
+    bound = transform.bind(arrow_schema(frame.schema))
+    broadcast = frame.sparkSession.sparkContext.broadcast(bound)
+    return map_batches(frame, partial(transform_batches, broadcast), output_fields(frame, bound))
 
 
 def parse(
@@ -43,5 +67,44 @@ def parse(
     settings: Mapping[str, Any] | None = None,
 ) -> DataFrame:
     """`df` with a column of parses added. The input is the column `text` unless another is named."""
-    job = Parse(configure(model, settings or {}), Columns(text_column, tokens_column, tags_column, output_column))
-    return apply(df, job.bind(arrow_schema(df.schema)))
+    stored = fetch_model(os.fspath(model), lambda: HadoopStorage(df.sparkSession))
+    columns = Columns(text_column, tokens_column, tags_column, output_column)
+    return apply(df, Parse(configure_stored(os.fspath(model), stored, settings or {}), columns))
+
+
+def extract_phrases(
+    df: DataFrame,
+    *,
+    labels: Iterable[str] | str = (),
+    min_confidence: float = 0.0,
+    scope: str = "all",
+    keep: Sequence[str] | None = None,
+    parse_column: str | None = None,
+    text_column: str | None = None,
+) -> DataFrame:
+    """One row per phrase of a parsed DataFrame. `scope` is "all", "base" or "maximal"."""
+    return apply(df, Extract(Phrases.of(labels, min_confidence, scope), ParsedColumns(parse_column, text_column), keep))
+
+
+def extract_triples(
+    df: DataFrame,
+    *,
+    min_confidence: float = 0.0,
+    keep: Sequence[str] | None = None,
+    parse_column: str | None = None,
+    text_column: str | None = None,
+) -> DataFrame:
+    """One row per subject, predicate and object."""
+    return apply(df, Extract(Triples(min_confidence), ParsedColumns(parse_column, text_column), keep))
+
+
+def extract_pattern(
+    df: DataFrame,
+    pattern: str,
+    *,
+    keep: Sequence[str] | None = None,
+    parse_column: str | None = None,
+    text_column: str | None = None,
+) -> DataFrame:
+    """One row per node that matches a tree pattern."""
+    return apply(df, Extract(Pattern(pattern), ParsedColumns(parse_column, text_column), keep))

@@ -8,13 +8,15 @@ from pyspark import SparkConf, SparkContext
 from pyspark.sql import SparkSession
 
 from chunkparse.corpus.engine import EngineChoice, is_submitted
-from chunkparse.errors import ChunkparseError
+from chunkparse.errors import EngineFailure
 from chunkparse.settings import flatten
 from chunkparse.spark.workers import THREAD_VARIABLES
 
 _DEFAULTS = {
     "spark.app.name": "chunkparse",
     "spark.log.level": "ERROR",
+    # Our listing has found the files; Spark need not start a job to find them again.
+    "spark.sql.sources.parallelPartitionDiscovery.threshold": "10000",
     # Parsing is dear per byte, and its output is some twenty times its input.
     "spark.sql.files.maxPartitionBytes": "16m",
     "spark.sql.files.openCostInBytes": "64k",
@@ -24,6 +26,7 @@ _DEFAULTS = {
     "spark.sql.parquet.columnarReaderBatchSize": "256",
     "spark.hadoop.parquet.block.size": str(32 << 20),
     # Columns that pass through must come out as they went in.
+    "spark.sql.legacy.parquet.nanosAsLong": "true",
     "spark.sql.caseSensitive": "true",
     "spark.sql.parquet.outputTimestampType": "TIMESTAMP_MICROS",
     "spark.sql.parquet.datetimeRebaseModeInRead": "CORRECTED",
@@ -73,6 +76,6 @@ def start_session(choice: EngineChoice) -> SparkSession:
         return SparkSession.builder.config(conf=conf).getOrCreate()
     except Exception as error:
         cause = str(getattr(error, "java_exception", error)).partition("\n")[0]
-        raise ChunkparseError(
+        raise EngineFailure(
             f"Spark did not start: {cause}; check the master, the Spark settings, and that Java is 17 or later"
         ) from None

@@ -5,12 +5,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from py4j.protocol import Py4JJavaError
-from pyspark.errors import PySparkException
 from pyspark.sql import SparkSession
 
 from chunkparse.corpus.storage import Entry
-from chunkparse.errors import ChunkparseError
+from chunkparse.errors import EngineFailure
+from chunkparse.spark.failures import SPARK_ERRORS
+
+_CHUNK_BYTES = 4 << 20
 
 
 def _entry(status: Any) -> Entry:
@@ -30,9 +31,9 @@ class HadoopStorage:
             system = location.getFileSystem(self._settings)
             # The checksummed local system would reject a file that any other program had rewritten.
             yield system.getRawFileSystem() if system.getUri().getScheme() == "file" else system, location
-        except (Py4JJavaError, PySparkException) as error:
+        except SPARK_ERRORS as error:
             cause = str(getattr(error, "java_exception", error)).partition("\n")[0]
-            raise ChunkparseError(f"cannot use {path}: {cause}; check the path and your access to it") from None
+            raise EngineFailure(f"cannot use {path}: {cause}; check the path and your access to it") from None
 
     def resolve(self, path: str) -> str:
         with self._at(path) as (system, location):
@@ -51,26 +52,35 @@ class HadoopStorage:
         with self._at(pattern) as (system, location):
             return sorted(map(_entry, system.globStatus(location) or ()))
 
-    def read(self, path: str) -> bytes:
+    def _read_from(self, path: str, start: int) -> bytes:
         with self._at(path) as (system, location):
             stream = system.open(location)
             try:
+                stream.seek(start)
                 return bytes(self._java.org.apache.commons.io.IOUtils.toByteArray(stream))
             finally:
                 stream.close()
+
+    def read(self, path: str) -> bytes:
+        return self._read_from(path, 0)
+
+    def tail(self, path: str, size: int) -> bytes:
+        entry = self.entry(path)
+        return self._read_from(path, max(entry.size - size, 0) if entry else 0)
 
     def write(self, path: str, data: bytes) -> None:
         with self._at(path) as (system, location):
             stream = system.create(location, True)
             try:
-                stream.write(data)
+                for start in range(0, len(data), _CHUNK_BYTES):  # each call is one base64 string
+                    stream.write(data[start : start + _CHUNK_BYTES])
             finally:
                 stream.close()
 
     def rename(self, path: str, target: str) -> None:
         with self._at(path) as (system, location):
             if system.exists(self._path(target)) or not system.rename(location, self._path(target)):
-                raise ChunkparseError(f"cannot move {path} to {target}; check your access to both")
+                raise EngineFailure(f"cannot move {path} to {target}; check your access to both")
 
     def delete(self, path: str) -> None:
         with self._at(path) as (system, location):

@@ -2,6 +2,7 @@
 
 import functools
 import os
+import pickle
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -10,17 +11,22 @@ import pyarrow as pa
 from pyspark import Accumulator, AccumulatorParam, Broadcast, TaskContext
 from threadpoolctl import threadpool_limits
 
+from chunkparse.corpus.sources import Ledger, by_file
+from chunkparse.corpus.transform import traced
+
+Batches = Iterator[pa.RecordBatch]
+_JOINED_BYTES = 1 << 20
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-PartitionCounts = dict[int, Counter[str]]
+Ledgers = dict[int, Ledger]
 
 
-class ByPartition(AccumulatorParam[PartitionCounts]):
+class ByPartition(AccumulatorParam[Ledgers]):
     """Spark may apply a retried task's update twice. Keyed by partition, the second replaces the first."""
 
-    def zero(self, value: PartitionCounts) -> PartitionCounts:
+    def zero(self, value: Ledgers) -> Ledgers:
         return {}
 
-    def addInPlace(self, value1: PartitionCounts, value2: PartitionCounts) -> PartitionCounts:
+    def addInPlace(self, value1: Ledgers, value2: Ledgers) -> Ledgers:
         value1.update(value2)
         return value1
 
@@ -33,18 +39,37 @@ def use_one_thread() -> None:
     pa.set_cpu_count(1)
 
 
-def transform_batches(
-    transform: Broadcast[Any],
-    names: list[str],
-    totals: Accumulator[PartitionCounts] | None,
-    batches: Iterator[pa.RecordBatch],
-) -> Iterator[pa.RecordBatch]:
+def transform_batches(transform: Broadcast[Any], batches: Batches) -> Iterator[list[pa.Array]]:
     """A worker keeps a broadcast's value between tasks, so it builds the model once."""
-    use_one_thread()
-    counts: Counter[str] = Counter()
     for batch in batches:
-        for columns in transform.value(batch, counts):
-            yield pa.RecordBatch.from_arrays(columns, names=names)
-    context = TaskContext.get()
-    if totals is not None and context is not None:
-        totals.add({context.partitionId(): counts})
+        yield from transform.value(batch, Counter())
+
+
+def trace_batches(
+    transform: Broadcast[Any], schema: pa.Schema, ledgers: Accumulator[Ledgers], batches: Batches
+) -> Iterator[list[pa.Array]]:
+    """The same, with an account of the partition's rows. Its part has no name yet."""
+    ledger, context = Ledger(), TaskContext.get()
+    for path, columns in traced(transform.value, schema, batches, ledger):
+        ledger.add_rows("", path, len(columns[0]))
+        yield columns
+    ledgers.add({context.partitionId() if context else 0: ledger})
+
+
+def decode_batches(decoder: Broadcast[Any], file_position: int, batches: Batches) -> Iterator[list[pa.Array]]:
+    """Small batches are joined, since each costs the JVM a fixed time."""
+    waiting: list[pa.RecordBatch] = []
+    size = 0
+    for path, rows in (pair for batch in batches for pair in by_file(batch, file_position)):
+        for decoded in decoder.value(path, rows):
+            waiting.append(decoded)
+            if (size := size + decoded.nbytes) >= _JOINED_BYTES:
+                yield [column.combine_chunks() for column in pa.Table.from_batches(waiting).columns]
+                waiting, size = [], 0
+    if waiting:
+        yield [column.combine_chunks() for column in pa.Table.from_batches(waiting).columns]
+
+
+def read_batches(reader: Broadcast[Any], batches: Batches) -> Iterator[list[pa.Array]]:
+    for result in reader.value(batches):
+        yield [pa.array([pickle.dumps(result)])]

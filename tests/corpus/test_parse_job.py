@@ -78,7 +78,7 @@ def test_a_failed_overwrite_keeps_the_old_output(cli, source, tmp_path, monkeypa
         raise OSError("No space left on device")
 
     monkeypatch.setattr(LocalEngine, "write", fill_the_disk)
-    assert cli(*command, "--output-column=again").code == 1
+    assert cli(*command, "--output-column=again").code == 5
     assert rows(tmp_path / "out") == before
 
 

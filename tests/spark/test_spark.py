@@ -13,7 +13,7 @@ from chunkparse.corpus.engine import EngineChoice, open_engine
 from chunkparse.corpus.parsing import Columns, Parse
 from chunkparse.models.loading import configure
 from chunkparse.spark import parse
-from chunkparse.spark.workers import ByPartition, transform_batches
+from chunkparse.spark.workers import ByPartition, transform_batches, use_one_thread
 from tests.support import ROOT
 
 
@@ -34,7 +34,8 @@ def test_a_worker_builds_the_model_once_and_uses_one_thread(spark):
     def probe(_):
         import threadpoolctl
 
-        list(transform_batches(broadcast, ["text", "parse"], None, [pa.record_batch({"text": ["Go."]})]))
+        use_one_thread()
+        list(transform_batches(broadcast, [pa.record_batch({"text": ["Go."]})]))
         pipeline = vars(broadcast.value._pipeline)
         pipeline["tasks"] = pipeline.get("tasks", 0) + 1
         return pipeline["tasks"], max(pool["num_threads"] for pool in threadpoolctl.threadpool_info())

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from chunkparse.native.hashing import ABSENT, KeyIndex, find, index_keys
-from chunkparse.native.jit import Array, kernel
+from chunkparse.native.jit import Array, kernel, wide
 from chunkparse.parsers.tsuruoka.examples import Examples
 
 _TOLERANCE = 0.003
@@ -21,7 +21,7 @@ def _columns(lookup: KeyIndex, examples: Examples) -> tuple[Array, Array]:
     read = written = 0
     for row, size in enumerate(examples.sizes):
         for feature in examples.features[read : read + size]:
-            columns[written] = find(lookup, np.int64(feature))
+            columns[written] = find(lookup, wide(feature))
             written += columns[written] != ABSENT
         read, offsets[row + 1] = read + size, written
     return columns[:written], offsets

@@ -54,7 +54,9 @@ SEQUENCES = st.lists(st.sampled_from(TAGS + LABELS), min_size=1, max_size=7)
 @given(st.lists(st.tuples(st.sampled_from(LABELS), SEQUENCES), min_size=1), SEQUENCES, st.booleans())
 def test_the_sliding_window_matches_a_plain_lookup(drawn, sequence, normalised):
     form = normalise if normalised else list
-    rules = {(label, " ".join(form(right))) for label, right in [*drawn, ("NP", sequence[1:] or sequence), ("NP", ["NN"])]}
+    rules = {
+        (label, " ".join(form(right))) for label, right in [*drawn, ("NP", sequence[1:] or sequence), ("NP", ["NN"])]
+    }
     dictionary = open_dictionary(compile_rules(rules, normalised, TAGS, LABELS))
     items = items_of([(TAGS + LABELS).index(name) for name in sequence], 8)
     found = _slide(dictionary, items, len(sequence), new_windows(dictionary, len(sequence)))
@@ -86,7 +88,9 @@ def test_naive_bayes_against_probabilities_worked_by_hand():
 def model():
     """Trained on so little that it is unsure of nearly everything."""
     recipe = read_recipe("tsuruoka", SMALL | {"width": 0.6})
-    return Tsuruoka.from_arrays(recipe.train(read_training_data([TINY] * 2, LocalEngine())[0]).arrays(), recipe.settings)
+    return Tsuruoka.from_arrays(
+        recipe.train(read_training_data([TINY] * 2, LocalEngine())[0]).arrays(), recipe.settings
+    )
 
 
 def enumerate_parses(model, sequence, low, high):
@@ -111,7 +115,9 @@ def enumerate_parses(model, sequence, low, high):
             for start, end, label, _ in reversed(choice):
                 ranks = [model.ranks[label, symbol] for symbol in symbols[start:end]]
                 head = start + [at for at, rank in enumerate(ranks) if rank == min(ranks)][-(min(ranks) % 2)]
-                following[start:end] = [(len(model.tagger.names) + label, words[head], (chains[head] + 1) * (end - start == 1))]
+                following[start:end] = [
+                    (len(model.tagger.names) + label, words[head], (chains[head] + 1) * (end - start == 1))
+                ]
             for score in enumerate_parses(model, following, low, high):
                 yield score * math.prod(chunk[3] for chunk in choice)
 
@@ -121,7 +127,12 @@ def tagged_sentence(text):
     return Tokens.from_words([words]), Tags.from_strings(tags)
 
 
-SHORT = ["the/DT cat/NN left/VBD ./.", "We/PRP saw/VBD the/DT boat/NN", "She/PRP sang/VBD at/IN noon/NN ./.", "at/IN ./."]
+SHORT = [
+    "the/DT cat/NN left/VBD ./.",
+    "We/PRP saw/VBD the/DT boat/NN",
+    "She/PRP sang/VBD at/IN noon/NN ./.",
+    "at/IN ./.",
+]
 
 
 @pytest.mark.parametrize("margin", [0.0, 0.3, 0.45])
@@ -144,7 +155,9 @@ def test_a_sequence_is_scored_once_and_nodes_are_bounded(model):
     def sequences_scored(margins, max_nodes):
         plan = Plan(np.array(margins), max_nodes, 1.0)
         chart, stack = new_search(model.classifier, model.ranks, plan, 7)
-        complete = parse_batch(model.classifier, plan, chart, stack, model.tagger.tag(tokens, tags), tokens.sentences)[2]
+        complete = parse_batch(model.classifier, plan, chart, stack, model.tagger.tag(tokens, tags), tokens.sentences)[
+            2
+        ]
         assert not complete[0]
         return chart.state["scored"][0]
 
@@ -166,7 +179,12 @@ def test_both_engines_and_a_stored_dictionary_give_one_model(cli, spark, bank, t
         assert code == 0 and "false negatives" in out
     assert len({(tmp_path / name / "arrays.npz").read_bytes() for name in ways}) == 1
     pq.write_table(pa.table({"text": ["The cat saw a bird.", "of of of", "a , " * 100]}), tmp_path / "in.parquet")
-    assert cli("parse", tmp_path / "in.parquet", tmp_path / "out", "--model", tmp_path / "spark", "--set=search=iterative").code == 0
+    assert (
+        cli(
+            "parse", tmp_path / "in.parquet", tmp_path / "out", "--model", tmp_path / "spark", "--set=search=iterative"
+        ).code
+        == 0
+    )
     sentences = [row["sentences"][0] for row in pq.read_table(tmp_path / "out")["parse"].to_pylist()]
     assert [sentence["status"] for sentence in sentences] == ["complete", "partial", "partial"]
     for sentence in sentences:
@@ -185,5 +203,7 @@ def test_the_threshold_costs_recall(cli, bank, tmp_path):
 def test_a_newer_dictionary_is_refused(cli, bank, tmp_path):
     rows = {"lhs": ["NP"], "rhs": ["NN"], "count": [1], "normalised": [True], "format_version": [2]}
     pq.write_table(pa.table(rows), tmp_path / "rules.parquet")
-    code, _, err = cli("train", "tsuruoka", "--data", bank, "--output", tmp_path / "m", f"--set=rules={tmp_path}/rules.parquet")
+    code, _, err = cli(
+        "train", "tsuruoka", "--data", bank, "--output", tmp_path / "m", f"--set=rules={tmp_path}/rules.parquet"
+    )
     assert code == 1 and "format version 2; upgrade" in err

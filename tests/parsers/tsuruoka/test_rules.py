@@ -40,7 +40,9 @@ def report(folder):
 def test_counts_growth_and_coverage(cli, engine, tmp_path):
     (tmp_path / "bank").write_text(BANK)
     (tmp_path / "dev").write_text("(S (NP (NN it)) (VP (VBD ran)) (. .)) (NP (DT a))")
-    code, out, _ = cli("rules", tmp_path / "bank", "--output", tmp_path / "out", "--dev", tmp_path / "dev", "--engine", engine)
+    code, out, _ = cli(
+        "rules", tmp_path / "bank", "--output", tmp_path / "out", "--dev", tmp_path / "dev", "--engine", engine
+    )
     assert code == 0 and "normalised rules" in out
     assert dictionary(tmp_path / "out") == {("S", "NP VP ."): 2, ("NP", "NN"): 2, ("VP", "VBP"): 2}
     assert pq.read_table(tmp_path / "out")["format_version"].to_pylist() == [1] * 3
@@ -85,5 +87,7 @@ def test_a_malformed_tree_stops_the_job_unless_skipped(cli, engine, tmp_path):
 
 def test_a_malformed_tree_in_parquet_is_reported_by_row(cli, engine, tmp_path):
     pq.write_table(pa.table({"t": ["(NP (NN a))", "(NP (NN a)"]}), tmp_path / "in.parquet")
-    code, _, err = cli("rules", tmp_path / "in.parquet", "--tree-column=t", "--output", tmp_path / "out", "--engine", engine)
+    code, _, err = cli(
+        "rules", tmp_path / "in.parquet", "--tree-column=t", "--output", tmp_path / "out", "--engine", engine
+    )
     assert code == 1 and "in.parquet, row 2" in err

@@ -1,0 +1,103 @@
+"""The `extract` job as a transform."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pyarrow as pa
+
+from chunkparse.batches.arrays import numbers
+from chunkparse.batches.reading import is_text
+from chunkparse.batches.schema import OUTPUT_FORMAT_VERSION, is_result
+from chunkparse.corpus.outputs import REPORT, read_json
+from chunkparse.corpus.parsing import default_text_column, typed_column
+from chunkparse.corpus.sources import visible
+from chunkparse.corpus.storage import Storage, find_files
+from chunkparse.corpus.transform import check_free, find_column
+from chunkparse.errors import ChunkparseError
+from chunkparse.extraction.extractor import SENTENCE, Extractor, check_parts, extract
+
+_KEPT_BYTES = 32 << 20  # in one output batch: the kept columns repeat in every row of their document
+
+
+@dataclass(frozen=True)
+class ParsedColumns:
+    """Unless they are named: the only result column, and `text` if there is one."""
+
+    parse: str | None = None
+    text: str | None = None
+    tokens: Sequence[str] = ()  # if it was tokens that were parsed, their columns
+
+    def find(self, schema: pa.Schema) -> tuple[int, int | None, list[int]]:
+        """The positions of the parse, the text, and the other columns."""
+        results = [field.name for field in schema if is_result(field.type)]
+        if not results:
+            raise ChunkparseError("the input has no column of parses; give the output of `chunkparse parse`")
+        parse = typed_column(schema, self.parse or (results[0] if len(results) == 1 else "parse"), "parses", is_result)
+        check_parts(schema.types[parse])
+        name = self.text or default_text_column(schema)
+        is_there = self.text or (name in schema.names and not self.tokens)
+        text = typed_column(schema, name, "text", is_text) if is_there else None
+        others = [at for at in visible(schema) if at not in (parse, text) and schema.names[at] not in self.tokens]
+        return parse, text, others
+
+
+def read_report(storage: Storage, path: str) -> dict[str, Any]:
+    """The report beside parsed output; empty if there is none."""
+    report = read_json(storage, f"{find_files(storage, path)[0]}/{REPORT}")
+    if report.get("format_version", 0) > OUTPUT_FORMAT_VERSION:
+        raise ChunkparseError(f"{path} has format version {report['format_version']}; upgrade chunkparse")
+    return report
+
+
+def reported_columns(report: dict[str, Any], parse: str | None, text: str | None) -> ParsedColumns:
+    named = report.get("columns", {}) if parse in (None, report.get("columns", {}).get("output")) else {}
+    tokens = [named[key] for key in ("tokens", "tags") if named.get(key)]
+    return ParsedColumns(parse or named.get("output"), text or named.get("text"), tokens)
+
+
+@dataclass(frozen=True)
+class BoundExtract:
+    extractor: Extractor
+    parse: int
+    text: int | None
+    kept: list[int]
+    added: list[pa.Field]
+
+    def __call__(self, batch: pa.RecordBatch, counts: Counter[str]) -> Iterator[list[pa.Array]]:
+        kept, texts = batch.select(self.kept), None if self.text is None else batch.column(self.text)
+        step = max(_KEPT_BYTES * len(batch) // max(kept.nbytes, 1), 1)
+        counts["documents"] += len(batch)
+        for rows, columns, tokens in extract(self.extractor, batch.column(self.parse), texts):
+            counts.update(rows=len(rows), tokens=tokens)
+            for start in range(0, len(rows), step):
+                chosen = numbers(rows[start : start + step])
+                yield [
+                    *(column.take(chosen) for column in kept.columns),
+                    *(column[start : start + step] for column in columns),
+                ]
+
+
+@dataclass(frozen=True)
+class Extract:
+    extractor: Extractor
+    columns: ParsedColumns
+    keep: Sequence[str] | None = None
+
+    def bind(self, schema: pa.Schema) -> BoundExtract:
+        parse, text, others = self.columns.find(schema)
+        kept = others if self.keep is None else [find_column(schema, name) for name in dict.fromkeys(self.keep)]
+        added = [SENTENCE, *self.extractor.fields]
+        for field in added:
+            check_free(pa.schema(map(schema.field, kept)), field.name, "name the columns to carry along (--keep)")
+        return BoundExtract(self.extractor, parse, text, kept, added)
+
+    def prepare(self) -> None:
+        """Its kernels compile in a few seconds, so workers do that themselves."""
+
+    def describe(self) -> dict[str, Any]:
+        return {"job": "extract", "settings": {**self.extractor.describe(), "keep": self.keep}}
+
+    def summarise(self, counts: Counter[str]) -> dict[str, Any]:
+        return {name: counts[name] for name in ("documents", "tokens", "rows")}

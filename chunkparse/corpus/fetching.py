@@ -1,0 +1,45 @@
+"""Models and treebanks that may lie on any file system that Spark can reach."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from chunkparse.corpus.storage import LocalStorage, Storage, find_files, is_local
+from chunkparse.errors import unknown
+from chunkparse.models.store import ARCHIVE, MANIFEST, StoredModel, read_model, shipped_models
+
+
+def _on_this_disk(path: str) -> Path | None:
+    resolved = Path(LocalStorage().resolve(path)) if is_local(path) else None
+    return resolved if resolved and resolved.exists() else None
+
+
+def fetch_model(name: str, storage: Callable[[], Storage]) -> StoredModel:
+    """A shipped model, one on the driver's disk, or one in the storage, which is opened only if needed."""
+    if name in shipped_models():
+        return read_model(name)
+    if local := _on_this_disk(name):
+        return read_model(str(local))
+    remote = storage()
+    paths = {file: f"{remote.resolve(name)}/{file}" for file in (MANIFEST, ARCHIVE)}
+    files = {file: remote.read(path) for file, path in paths.items() if remote.entry(path)}
+    if MANIFEST not in files:
+        raise unknown("model", name, shipped_models(), f", or give a directory that holds a {MANIFEST}")
+    return StoredModel.unpack(files, name)
+
+
+@contextmanager
+def fetched(storage: Storage, path: str, what: str = "treebank") -> Iterator[Path]:
+    """A file or a folder on this disk: the thing itself, or a copy that lasts for the block."""
+    if local := _on_this_disk(path):
+        yield Path(path) if Path(path).exists() else local
+        return
+    root, files = find_files(storage, path, what)
+    with tempfile.TemporaryDirectory(prefix="chunkparse-") as scratch:
+        folder = Path(scratch, root.rpartition("/")[2])
+        copies = [folder / file.path.removeprefix(f"{root}/") for file in files]
+        for file, copy in zip(files, copies):
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_bytes(storage.read(file.path))
+        yield copies[0] if len(copies) == 1 else folder

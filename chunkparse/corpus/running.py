@@ -1,0 +1,34 @@
+"""Running a job over a corpus in one of the three modes."""
+
+from dataclasses import replace
+from typing import Any
+
+from chunkparse.corpus.claims import claim
+from chunkparse.corpus.engine import Engine
+from chunkparse.corpus.incremental import IncrementalSettings, run_incrementally
+from chunkparse.corpus.inputs import Source, list_input
+from chunkparse.corpus.job import Job
+from chunkparse.corpus.journal import replay, resume_folder
+from chunkparse.corpus.outputs import check_apart, check_replaceable
+from chunkparse.corpus.storage import could_match
+from chunkparse.corpus.transform import Transform
+from chunkparse.errors import ChunkparseError
+
+
+def run_job(
+    engine: Engine, transform: Transform, source: Source, output: str, mode: str, settings: IncrementalSettings
+) -> dict[str, Any]:
+    """Return the report that is written beside the data."""
+    storage = engine.storage
+    source, output = replace(source, path=storage.resolve(source.path)), storage.resolve(output)
+    listing = list_input(storage, source)
+    check_apart(output, [source.path, *(file.path for file in listing.files)])
+    if could_match(source.path, output):
+        raise ChunkparseError(f"the output {output} lies inside the input {source.path}; write elsewhere")
+    with claim(storage, output) as work:
+        replay(storage, output)
+        check_replaceable(storage, output, mode)
+        job = Job(engine, transform, listing, output, work)
+        report = run_incrementally(job, settings) if mode == "incremental" else job.run_in_full()
+        storage.delete(resume_folder(output))
+    return report
