@@ -1,0 +1,1 @@
+"""Pictures of parses: for notebooks, and as a page to look through."""
