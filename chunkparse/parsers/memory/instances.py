@@ -12,7 +12,6 @@ import numpy as np
 from chunkparse.native.hashing import SEED, mix
 from chunkparse.native.jit import Array, inline, kernel
 from chunkparse.parsers.thin.chunking.sequences import batch_phrases
-from chunkparse.text.characters import token_keys
 from chunkparse.trees.forest import NONE, Forest
 from chunkparse.trees.tokens import Tokens, members, owners
 
@@ -25,6 +24,16 @@ INSTANCE = np.dtype(
         ("share", np.float32),  # of all analyses of its yield, plus one not yet seen
     ]
 )
+
+
+@kernel
+def _spellings(tokens: Tokens) -> Array:
+    """Each word's hash. Unlike the tagger's it folds nothing, or one stored sentence could pass for another."""
+    keys = np.full(len(tokens.start), SEED, np.int64)
+    for token in range(len(keys)):
+        for char in tokens.chars[tokens.start[token] : tokens.end[token]]:
+            keys[token] = mix(keys[token], char)
+    return keys
 
 
 class Index(NamedTuple):
@@ -41,7 +50,7 @@ class InstanceBase(NamedTuple):
     tags: Index
 
     def number_words(self, tokens: Tokens) -> Array:
-        keys = token_keys(tokens, fold=False)
+        keys = _spellings(tokens)
         numbers = np.searchsorted(self.vocabulary, keys).clip(max=len(self.vocabulary) - 1)
         return np.where(self.vocabulary[numbers] == keys, numbers, NONE).astype(np.int32)
 
@@ -146,7 +155,7 @@ def _index(text: Array, instances: Array, shapes: Array, functions: Array) -> In
 
 
 def store_trees(treebank: Forest) -> InstanceBase:
-    vocabulary, words = np.unique(token_keys(treebank.tokens, fold=False), return_inverse=True)
+    vocabulary, words = np.unique(_spellings(treebank.tokens), return_inverse=True)
     phrases, tags = batch_phrases(treebank), treebank.tags.ids
     phrases["head"] = phrases["parent"] = NONE  # both are found anew in the tree that a phrase is copied to
     instances = _all_instances(treebank, phrases)
