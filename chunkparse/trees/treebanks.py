@@ -1,17 +1,39 @@
 """Reading treebank files, whatever their format."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from chunkparse.errors import ChunkparseError
-from chunkparse.files import decode_lines, list_files, read_bytes
+from chunkparse.files import decode_lines, list_files, read_bytes, unzip
+from chunkparse.trees.negra import is_negra, parse_negra
 from chunkparse.trees.penn import MalformedTree, parse_trees
 from chunkparse.trees.tree import Tree
 
 
+def _utf8_or_latin1(line: bytes) -> str:
+    # Windows-1252 is Latin-1 with quotes and dashes where that has control codes.
+    for encoding in ("utf-8", "cp1252"):
+        with suppress(UnicodeDecodeError):
+            return line.decode(encoding)
+    return line.decode("latin-1")
+
+
+def decode_treebank(data: bytes, source: str) -> str:
+    """Only the NEGRA format may be in Latin-1. That goes by the line, since files of both kinds get joined."""
+    data = unzip(data, source)
+    try:
+        return decode_lines(data, source)
+    except ChunkparseError:
+        if is_negra(text := "\n".join(map(_utf8_or_latin1, data.splitlines()))):
+            return text
+        raise
+
+
 def parse_treebank(data: bytes, source: str, skip: Callable[[MalformedTree], None] | None = None) -> Iterator[Tree]:
     """The trees in a file's bytes, also those without words. A malformed one raises, or is handed to `skip`."""
-    return parse_trees(decode_lines(data, source), source, skip)
+    text = decode_treebank(data, source)
+    return (parse_negra if is_negra(text) else parse_trees)(text, source, skip)
 
 
 def read_trees(paths: Iterable[Path], *, keep_wordless: bool = False) -> list[Tree]:
