@@ -31,7 +31,7 @@ from chunkparse.trees.tree import Tree
 _TIMBL_RUNS: list[tuple[str, Weighting, int]] = [
     ("2/1(1)", "gain_ratio", 1),
     ("3/3(3)", "gain_ratio", 20),
-    ("2/1(3)", "information_gain", 20),
+    ("2/1(3)", "information_gain", 100),
 ]
 # The templates of CRFsuite's own chunking example.
 _WORD_GRAMS = [(-2,), (-1,), (0,), (1,), (2,), (-1, 0), (0, 1)]

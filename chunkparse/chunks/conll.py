@@ -72,7 +72,7 @@ def is_conll(text: str) -> bool:
     if start is None:
         return True
     fields = start["line"].split()
-    return len(fields) > 1 and any(_LABEL.fullmatch(field) for field in fields[1:3]) and ")" not in start["line"]
+    return any(map(_LABEL.fullmatch, fields[1:3])) and not fields[-1].endswith(")")
 
 
 def _split(line: str) -> list[str]:
@@ -125,7 +125,7 @@ def _find_scheme(rows: list[Row], at: int) -> Scheme:
 
 def _read_labels(rows: list[Row], at: int, format_: str, types: dict[str, int], source: str) -> Array:
     """One column as label numbers. New types are added to `types`."""
-    outside, *prefixes = _PREFIXES[format_]
+    outside, *prefixes = list(_PREFIXES[format_])
     numbers = {outside: OUTSIDE}
     for line, fields in rows:
         if (label := fields[at]) not in numbers:

@@ -47,7 +47,7 @@ def _chunk_sentence(scorer: Scorer, room: Segments, start: int, count: int, out:
         if candidate.type != scorer.types:
             first = start + candidate.start
             out.first[first], out.last[first], out.types[first] = True, start + candidate.end - 1, candidate.type
-            confidences[first] = min(candidate.forward * candidate.backward, 1.0)
+            confidences[first] = min(candidate.marginal, 1.0)
         number = candidate.arrival
 
 

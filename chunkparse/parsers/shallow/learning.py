@@ -62,7 +62,7 @@ def _learn_pairs(trainer: Trainer, pairs: int, clock: float) -> None:
     room = trainer.room
     for pair in room.pairs[:pairs]:
         left, right = room.candidates[pair.left], room.candidates[pair.right]
-        gradient = (left.wanted & right.wanted) - left.forward * pair.weight * right.backward
+        gradient = (left.wanted & right.wanted) - pair.weight
         if abs(gradient) > _NEGLIGIBLE:
             rows = room.edge_rows[right.start][: room.row_counts[EDGE]]
             learn(trainer.spans, rows, pair_outcome(trainer.scorer.types, left, right), gradient, clock)
@@ -75,7 +75,7 @@ def _learn_paths(trainer: Trainer, count: int, clock: float) -> None:
     _learn_pairs(trainer, pairs, clock)
     for number in range(found):
         candidate = room.candidates[number]
-        gradient = candidate.wanted - candidate.forward * candidate.backward
+        gradient = candidate.wanted - candidate.marginal
         if candidate.type != types and abs(gradient) > _NEGLIGIBLE:
             learn(trainer.spans, room.span_rows[number][: room.row_counts[SPAN]], candidate.type, gradient, clock)
         for token in range(candidate.start, candidate.end):

@@ -170,7 +170,8 @@ def _search(weights: Weights, room: _Room, allowed: Array, words: Array, sentenc
 def _new_room(weights: Weights, longest: int, beam: int) -> _Room:
     steps = np.full((longest + 1, beam), np.array((-np.inf, _START, _START, 0), _STEP))
     steps["score"][0, 0] = 0
-    return _Room(np.empty(_MAX_FEATURES, np.uint32), *np.empty((2, weights.width), np.float32), steps)
+    scores, word_scores = np.empty((2, weights.width), np.float32)
+    return _Room(np.empty(_MAX_FEATURES, np.uint32), scores, word_scores, steps)
 
 
 @dataclass(frozen=True)

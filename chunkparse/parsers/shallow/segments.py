@@ -14,6 +14,7 @@ import numpy as np
 
 from chunkparse.native.hashing import SEED, mix
 from chunkparse.native.jit import Array, Record, inline, routine
+from chunkparse.native.simd import prefetch
 from chunkparse.native.weights import Weights, find_rows, score_outcome, score_rows
 from chunkparse.parsers.shallow.features import (
     EDGE_FEATURES,
@@ -31,9 +32,10 @@ FIRST, INNER, LAST, ONLY = range(4)  # a token's places in a chunk
 TOKEN, SPAN, EDGE = range(3)  # the lists of templates
 # A sentence with more than so many per token is pruned harder.
 _CANDIDATES_PER_TOKEN, _PAIRS_PER_TOKEN = 16, 128
+_HOPELESS = -9.0  # so far behind, in log odds, a path is not worth an exponential
 CANDIDATE = np.dtype(
-    [(name, np.int32) for name in ("start", "end", "type", "sibling", "arrival", "wanted")]
-    + [(name, np.float64) for name in ("score", "best", "forward", "backward")]
+    [(name, np.int32) for name in ("start", "end", "type", "sibling", "arrival", "wanted", "pairs_end")]
+    + [(name, np.float64) for name in ("score", "best", "forward", "marginal")]
 )  # `sibling` is the previous candidate with the same end, and `arrival` the one before it on its best path
 PAIR = np.dtype([("left", np.int32), ("right", np.int32), ("weight", np.float64)])
 
@@ -85,11 +87,22 @@ def outcome_of(types: int, type_: int, start: int, end: int, token: int) -> int:
     return 4 * type_ + (ONLY if end - start == 1 else FIRST if token == start else LAST if token == end - 1 else INNER)
 
 
+@inline
+def _top_score(scores: Array, types: int) -> np.float32:
+    top = scores[4 * types]
+    for type_ in range(types):
+        at = np.uint32(4 * type_)
+        top = max(top, max(max(scores[at + FIRST], scores[at + INNER]), max(scores[at + LAST], scores[at + ONLY])))
+    return np.float32(top)
+
+
 @routine
 def score_tokens(scorer: Scorer, room: Segments, count: int) -> None:
     found = 0
     for token in range(count):
         found = find_rows(scorer.tokens, token_templates(room.items, MARGIN + token), room.token_rows[token], 0)
+        for number in range(found):  # most rows run on into a second cache line
+            prefetch(scorer.tokens.values, room.token_rows[token, number] + scorer.tokens.width - 1)
     for edge in range(count + 1):
         room.row_counts[EDGE] = find_rows(
             scorer.spans, edge_templates(room.items, MARGIN + edge), room.edge_rows[edge], 0
@@ -98,9 +111,7 @@ def score_tokens(scorer: Scorer, room: Segments, count: int) -> None:
     for token in range(count):
         scores = room.scores[token]
         score_rows(scorer.tokens, room.token_rows[token][:found], scores)
-        top = scores[0]
-        for outcome in range(4 * scorer.types + 1):
-            top = max(top, scores[outcome])
+        top = _top_score(scores, scorer.types)
         for outcome in range(len(scores)):
             scores[outcome] -= top
 
@@ -179,29 +190,44 @@ def _viterbi(scorer: Scorer, room: Segments, count: int, found: int) -> int:
                 return NONE
             pair, outcome = room.pairs[pairs], pair_outcome(scorer.types, candidates[left], right)
             pair.left, pair.right = left, number
-            pair.weight = candidates[left].best + score_outcome(scorer.spans, rows, outcome) + right.score
-            if pair.weight > best:
-                best, right.arrival = pair.weight, left
+            pair.weight = score_outcome(scorer.spans, rows, outcome) + right.score
+            if candidates[left].best + pair.weight > best:
+                best, right.arrival = candidates[left].best + pair.weight, left
             pairs, left = pairs + 1, candidates[left].sibling
-        right.best, right.sibling = best, room.ending[right.end]
+        right.best, right.sibling, right.pairs_end = best, room.ending[right.end], pairs
         room.ending[right.end] = number
     return pairs
 
 
+@inline
+def _share_out(candidates: Array, pairs: Array) -> float:
+    """Turn the scores of one candidate's pairs into the shares of its paths that each brings. Return their total."""
+    top, total = -np.inf, 0.0
+    for pair in pairs:
+        pair.weight += candidates[pair.left].forward
+        top = max(top, pair.weight)
+    for pair in pairs:
+        loss = pair.weight - top
+        pair.weight = 1.0 if loss == 0 else 0.0 if loss < _HOPELESS else np.exp(np.float32(loss))
+        total += pair.weight
+    if total == 1:
+        return top
+    for pair in pairs:
+        pair.weight /= total
+    return float(top + np.log(np.float32(total)))
+
+
 @routine
 def _forward_backward(candidates: Array, pairs: Array) -> None:
-    """Weights are relative to the best paths, so none overflows. A candidate's marginal is forward * backward."""
-    for candidate in candidates:
-        candidate.forward = candidate.backward = 0.0
-    candidates[0].forward = 1.0
-    for pair in pairs:
-        right = candidates[pair.right]
-        loss = pair.weight - right.best
-        pair.weight = 1.0 if loss == 0 else np.exp(np.float32(loss))
-        right.forward += candidates[pair.left].forward * pair.weight
-    candidates[len(candidates) - 1].backward = 1 / candidates[len(candidates) - 1].forward
+    """Set the candidates' marginals, and make each pair's weight its marginal."""
+    candidates[0].forward, candidates[0].marginal, start = 0.0, 0.0, 0
+    for right in candidates[1:]:
+        right.forward, right.marginal = _share_out(candidates, pairs[start : right.pairs_end]), 0.0
+        start = right.pairs_end
+    candidates[len(candidates) - 1].marginal = 1.0
     for pair in pairs[::-1]:
-        candidates[pair.left].backward += pair.weight * candidates[pair.right].backward
+        pair.weight *= candidates[pair.right].marginal
+        candidates[pair.left].marginal += pair.weight
 
 
 @routine
