@@ -1,6 +1,8 @@
 """The `train` job: treebanks and a recipe in, a stored model or cross-validated scores out."""
 
+import hashlib
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,9 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from chunkparse.chunks.reading import Annotated
+from chunkparse.corpus.checkpoints import Checkpoints
 from chunkparse.corpus.engine import Engine
+from chunkparse.corpus.journal import resume_folder
 from chunkparse.corpus.local import LocalEngine
 from chunkparse.corpus.outputs import check_output, staged
+from chunkparse.corpus.storage import Storage
 from chunkparse.corpus.training_data import TrainingData, read_training_data
 from chunkparse.errors import ChunkparseError
 from chunkparse.evaluation import score_model
@@ -22,21 +27,32 @@ from chunkparse.progress import log
 from chunkparse.trees.forest import Forest
 
 
-def check_model_output(engine: Engine, paths: Sequence[Path], output: str, mode: str) -> None:
+def check_model_output(engine: Engine, paths: Sequence[str | Path], output: str, mode: str) -> None:
     storage = engine.storage
     check_output(storage, storage.resolve(output), mode, [storage.resolve(str(path)) for path in paths], MANIFEST)
 
 
-def train(engine: Engine, recipe: Recipe, paths: Sequence[Path], output: str, mode: str) -> StoredModel:
+def _checkpoints(storage: Storage, output: str, recipe: Recipe, description: list[dict[str, Any]]) -> Checkpoints:
+    """A run with other settings or data starts afresh."""
+    fingerprint = hashlib.sha256(repr((recipe, description)).encode()).hexdigest()[:16]
+    folder = f"{resume_folder(output)}/{fingerprint}"
+    if storage.entry(folder) is None:
+        storage.delete(resume_folder(output))
+    return Checkpoints(storage, folder)
+
+
+def train(engine: Engine, recipe: Recipe, paths: Sequence[str | Path], output: str, mode: str) -> StoredModel:
     storage = engine.storage
     output = storage.resolve(output)
     check_model_output(engine, paths, output, mode)
     with staged(storage, output) as folder:
-        data, description = read_training_data(paths, engine, recipe.flat)
+        data, description = read_training_data(paths, engine, recipe.flat, recipe.driver_trees)
         log.info("training on %d trees, %d tokens", len(data.treebank), len(data.treebank.tags.ids))
+        data = replace(data, checkpoints=_checkpoints(storage, output, recipe, description))
         model = recipe.train(data, data=description)
         for name, content in model.files().items():
             storage.write(f"{folder}/{name}", content)
+    storage.delete(resume_folder(output))
     return model
 
 

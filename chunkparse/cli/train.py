@@ -1,18 +1,16 @@
 """`chunkparse train`."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 import click
 
 from chunkparse import training
-from chunkparse.chunks.reading import read_annotated
-from chunkparse.cli.options import PATH, engine_options, mode_option, set_option
+from chunkparse.cli.options import engine_options, mode_option, set_option
 from chunkparse.cli.printing import scores
-from chunkparse.corpus.engine import EngineChoice, is_submitted, open_engine
+from chunkparse.corpus.engine import EngineChoice, open_engine
+from chunkparse.corpus.fetching import fetch_annotated
 from chunkparse.corpus.training_data import read_training_data
 from chunkparse.evaluation import score_model
 from chunkparse.models.loading import configure_stored
@@ -39,8 +37,10 @@ def _comparison(grid: list[dict[str, str]], results: list[dict[str, float]]) -> 
 
 @click.command()
 @click.argument("name", metavar="RECIPE")
-@click.option("--data", type=PATH, multiple=True, required=True, help="A treebank, CoNLL file or folder; repeatable.")
-@click.option("--dev", type=PATH, help="Held-out sentences to score the model on. Training never sees them.")
+@click.option(
+    "--data", metavar="FILE", multiple=True, required=True, help="A treebank, CoNLL file or folder; repeatable."
+)
+@click.option("--dev", metavar="FILE", help="Held-out sentences to score the model on. Training never sees them.")
 @click.option("--output", metavar="DIR", help="The model's directory. Optional with --folds.")
 @click.option("--folds", type=click.IntRange(min=2), metavar="N", help="Cross-validate on the first --data.")
 @click.option("--try", "alternatives", metavar="KEY=VALUE", multiple=True, help="A value for --folds to compare.")
@@ -50,8 +50,8 @@ def _comparison(grid: list[dict[str, str]], results: list[dict[str, float]]) -> 
 @engine_options
 def train(
     name: str,
-    data: tuple[Path, ...],
-    dev: Path | None,
+    data: tuple[str, ...],
+    dev: str | None,
     output: str | None,
     folds: int | None,
     alternatives: tuple[str, ...],
@@ -70,11 +70,9 @@ def train(
     if alternatives and not folds:
         raise click.UsageError("--try goes with --folds; use --set to change a setting.")
     grid = _grid(alternatives)
-    recipes, gold = [read_recipe(name, overrides | trial) for trial in grid], read_annotated(dev) if dev else None
-    if not (folds or choice.name or choice.master or choice.spark or is_submitted()):
-        choice = replace(choice, name="local")
-    with open_engine(choice) as engine:
-        recipe = recipes[0]
+    recipes = [read_recipe(name, overrides | trial) for trial in grid]
+    with open_engine(choice if folds else choice.local_unless_needed(*data, dev, output)) as engine:
+        recipe, gold = recipes[0], fetch_annotated(engine.storage, dev) if dev else None
         if folds:
             if output is not None:
                 training.check_model_output(engine, data, output, mode)

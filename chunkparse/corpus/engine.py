@@ -11,7 +11,7 @@ from typing import Any, Protocol, TypeVar
 import pyarrow as pa
 
 from chunkparse.corpus.sources import Corpus, Ledger
-from chunkparse.corpus.storage import Entry, Storage
+from chunkparse.corpus.storage import Entry, Storage, is_local
 from chunkparse.corpus.transform import Bound
 from chunkparse.errors import ChunkparseError
 from chunkparse.progress import log
@@ -77,6 +77,11 @@ class EngineChoice:
     name: str | None = None
     master: str | None = None
     spark: Mapping[str, Any] = field(default_factory=dict)  # Spark properties
+
+    def local_unless_needed(self, *paths: str | None) -> "EngineChoice":
+        """For work that one process does well: Spark only if it was asked for, or a path needs it."""
+        is_asked = self.name or self.master or self.spark or is_submitted()
+        return self if is_asked or not all(map(is_local, filter(None, paths))) else EngineChoice("local")
 
 
 def is_submitted() -> bool:

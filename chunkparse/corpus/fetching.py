@@ -4,7 +4,9 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
+from chunkparse.chunks.reading import Annotated, read_annotated
 from chunkparse.corpus.storage import LocalStorage, Storage, find_files, is_local
 from chunkparse.errors import unknown
 from chunkparse.models.store import ARCHIVE, MANIFEST, StoredModel, read_model, shipped_models
@@ -13,6 +15,11 @@ from chunkparse.models.store import ARCHIVE, MANIFEST, StoredModel, read_model, 
 def _on_this_disk(path: str) -> Path | None:
     resolved = Path(LocalStorage().resolve(path)) if is_local(path) else None
     return resolved if resolved and resolved.exists() else None
+
+
+def storage_of(path: str, storage: Storage) -> Storage:
+    """The driver's own disk, if it has the path."""
+    return LocalStorage() if _on_this_disk(path) else storage
 
 
 def fetch_model(name: str, storage: Callable[[], Storage]) -> StoredModel:
@@ -43,3 +50,8 @@ def fetched(storage: Storage, path: str, what: str = "treebank") -> Iterator[Pat
             copy.parent.mkdir(parents=True, exist_ok=True)
             copy.write_bytes(storage.read(file.path))
         yield copies[0] if len(copies) == 1 else folder
+
+
+def fetch_annotated(storage: Storage, path: str, **options: Any) -> Annotated:
+    with fetched(storage, path, "data") as local:
+        return read_annotated(local, **options)

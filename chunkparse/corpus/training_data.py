@@ -2,14 +2,19 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from chunkparse.chunks.from_trees import as_chunks
 from chunkparse.chunks.reading import read_examples
+from chunkparse.corpus.checkpoints import Checkpoints
 from chunkparse.corpus.engine import Engine
+from chunkparse.corpus.fetching import fetched, storage_of
+from chunkparse.corpus.tree_corpus import Overflow, sample_trees
+from chunkparse.corpus.tree_jobs import find_treebank_files, is_parquet
 from chunkparse.native.jit import Array
 from chunkparse.trees.forest import Forest
 from chunkparse.trees.tree import Tree
@@ -20,23 +25,37 @@ class TrainingData:
     treebank: Forest
     sources: Array  # per tree: which of the data paths it came from. The first is the main one
     engine: Engine  # runs whatever can be split into tasks
+    overflow: Sequence[Overflow] = ()  # further trees, which stay on the workers
+    checkpoints: Checkpoints = field(default_factory=Checkpoints)
 
 
-def _describe(path: Path, trees: Sequence[Tree]) -> dict[str, Any]:
+def _describe(path: str | Path, trees: Sequence[Tree]) -> dict[str, Any]:
     """Enough to recognise the data again, without its text or this machine's folders."""
     digest = hashlib.sha256()
     for tree in trees:
         digest.update(repr((tree.words, tree.tags, list(map(tuple, tree.brackets)))).encode(errors="replace"))
     tokens = sum(len(tree.words) for tree in trees)
-    name = "/".join(path.absolute().parts[-2:])
+    name = "/".join(Path(path).absolute().parts[-2:])
     return {"name": name, "trees": len(trees), "tokens": tokens, "sha256": digest.hexdigest()}
 
 
+def _read(engine: Engine, path: str, flat: bool, most: int | None, is_main: bool) -> tuple[list[Tree], Overflow | None]:
+    if any(map(is_parquet, find_treebank_files(storage_of(path, engine.storage), [path]))):
+        trees, overflow = sample_trees(engine, path, most, is_main)
+        return as_chunks(trees) if flat else trees, overflow
+    with fetched(engine.storage, path) as local:
+        return read_examples(local, flat), None
+
+
 def read_training_data(
-    paths: Sequence[Path], engine: Engine, flat: bool = False
+    paths: Sequence[str | Path], engine: Engine, flat: bool = False, driver_trees: int | None = None
 ) -> tuple[TrainingData, list[dict[str, Any]]]:
     """The data, and what the manifest says of it. With `flat`, its trees are chunks."""
-    treebanks = [read_examples(path, flat) for path in paths]
+    treebanks, overflow = zip(*(_read(engine, str(path), flat, driver_trees, not at) for at, path in enumerate(paths)))
     forest = Forest.from_trees([tree for trees in treebanks for tree in trees])
     sources = np.repeat(np.arange(len(paths)), [len(trees) for trees in treebanks])
-    return TrainingData(forest, sources, engine), list(map(_describe, paths, treebanks))
+    description = [
+        _describe(path, trees) | ({"sampled_share": rest.sampled_share} if rest else {})
+        for path, trees, rest in zip(paths, treebanks, overflow)
+    ]
+    return TrainingData(forest, sources, engine, list(filter(None, overflow))), description

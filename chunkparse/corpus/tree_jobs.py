@@ -116,7 +116,7 @@ def load_trees(storage: Storage, path: str) -> list[Tree]:
     files = find_treebank_files(storage, [path])
     trees = [tree for file in files for tree in parse_treebank(storage.read(file.path), file.path) if tree.words]
     if not trees:
-        raise ChunkparseError(f"{path} holds no trees; expected bracketed trees such as (S (NP (PRP It)) ...)")
+        raise ChunkparseError(f"{path} holds no trees; expected bracketed trees or a NEGRA export")
     return trees
 
 

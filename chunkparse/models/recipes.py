@@ -22,6 +22,11 @@ class Recipe:
     def flat(self) -> bool:
         return find_kind(self.kind).flat
 
+    @property
+    def driver_trees(self) -> int | None:
+        limit = find_kind(self.kind).driver_trees
+        return limit(self.settings) if limit else None
+
     def train(self, data: TrainingData, /, **notes: Any) -> StoredModel:
         """The notes go in the manifest."""
         arrays = find_kind(self.kind).train(data, self.settings)

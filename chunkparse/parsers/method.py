@@ -34,3 +34,4 @@ class Kind(Generic[S]):
     train: Callable[[TrainingData, S], dict[str, Array]]
     build: Callable[[Mapping[str, Array], S], Method]
     flat: bool = False  # it learns from chunks, and builds a FlatMethod
+    driver_trees: Callable[[S], int] | None = None  # how many it needs at hand, if it can learn from `overflow` too

@@ -47,6 +47,6 @@ def read_trees(paths: Iterable[Path], *, keep_wordless: bool = False) -> list[Tr
             if tree.words or keep_wordless
         ]
         if not found:
-            raise ChunkparseError(f"{path} holds no trees; expected bracketed trees such as (S (NP (PRP It)) ...)")
+            raise ChunkparseError(f"{path} holds no trees; expected bracketed trees or a NEGRA export")
         trees += found
     return trees

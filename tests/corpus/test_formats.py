@@ -129,6 +129,12 @@ def test_a_code_page_must_be_named(parsed, engine):
     assert parsed(files, "--engine", engine, "--encoding=windows-1252") == [row | {"day": "x"} for row in ROWS]
 
 
+def test_a_stray_byte_is_damage_and_a_double_byte_code_page_is_not(parsed, caplog):
+    assert parsed({"a.csv": "text\ndéjà été".encode() + b"\xff"}, "--engine=local")[0]["text"] == "déjà été\ufffd"
+    assert "a.csv has 1 bytes that are not UTF-8" in caplog.text
+    assert "is not UTF-8" in parsed({"a.csv": "text\n等横环纠".encode("gbk")}, "--engine=local")
+
+
 def test_a_ragged_row_spoils_only_itself_and_counts_toward_the_error_rate(parsed, tmp_path):
     files = {"a.csv": CSV + "3,Well, no quotes\n"}
     assert parsed(files, "--engine=local", "--max-error-rate=0.4") == [

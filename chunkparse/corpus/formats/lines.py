@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from chunkparse.errors import ChunkparseError
 from chunkparse.files import detect_encoding, open_unzipped
+from chunkparse.progress import log
 
 _UNDECODED = re.compile("[\udc80-\udcff]")
-_DECODED = re.compile("[^\0-\x7f\udc80-\udcff\ufeff]")
 
 
 class Record(NamedTuple):
@@ -26,17 +26,20 @@ def decoded_lines(content: bytes, path: str, encoding: str | None, seen: Counter
         errors = "surrogateescape" if chosen == "utf-8" else "replace"
         for number, line in enumerate(io.TextIOWrapper(stream, chosen, errors, newline="")):
             if not line.isascii():
-                seen["decoded"] += _DECODED.search(line) is not None
-                if _UNDECODED.search(line):
-                    seen["undecoded"] += encoding is None
+                faults = _UNDECODED.subn("", line)[1]
+                seen["decoded"] += len(line.lstrip("\ufeff")) - len(line.encode("ascii", "ignore")) - faults
+                if faults:
+                    seen["undecoded"] += faults * (encoding is None)
                     line = line.encode(errors="surrogateescape").decode(errors="replace")
             yield line if number else line.removeprefix("\ufeff")
 
 
 def check_encoding(path: str, seen: Counter[str]) -> None:
-    """Stray bytes in UTF-8 are damage. If nothing past ASCII is UTF-8, the file is in some code page."""
-    if seen["undecoded"] and not seen["decoded"]:
+    """Stray bytes in UTF-8 are damage. If they rival its other non-ASCII characters, it is in some code page."""
+    if 2 * seen["undecoded"] > seen["decoded"]:
         raise ChunkparseError(
             f"{path} is not UTF-8; name its encoding, such as --encoding windows-1252, or give --encoding utf-8 "
             "to replace the bytes at fault"
         )
+    if seen["undecoded"]:
+        log.warning("%s has %d bytes that are not UTF-8; they are read as U+FFFD", path, seen["undecoded"])

@@ -37,7 +37,9 @@ class CascadeSettings:
     edge_weights: int = setting(1 << 22, low=1024, high=1 << 30)
     span_weights: int = setting(1 << 22, low=1024, high=1 << 30)
     prune: float = setting(0.0, adjustable=True)
-    held_out: float = setting(0.05, low=0, high=0.5)
+    shards: int = setting(1, low=1)
+    driver_trees: int = setting(100_000, low=1)
+    held_out: float = setting(0.03, low=0, high=0.5)
     functions: FunctionSettings = field(default_factory=FunctionSettings)
     tagger: TaggerSettings = field(default_factory=TaggerSettings)
 

@@ -1,86 +1,109 @@
-"""Training the cascade: the tagger, the grammar, then epochs over the treebank."""
+"""Training the cascade: the tagger and the grammar, epochs over the treebank, then the finishing models."""
+
+from collections.abc import Iterator
+from contextlib import nullcontext
+from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 
 from chunkparse.corpus.training_data import TrainingData
+from chunkparse.corpus.tree_corpus import Overflow
 from chunkparse.native.jit import Array
-from chunkparse.native.weights import finish, new_learner, padded
-from chunkparse.parsers.cascade.grammar import Grammar, induce_grammar
-from chunkparse.parsers.cascade.lattice import new_lattice
-from chunkparse.parsers.cascade.learning import SAFETY, STEP, Examples, Trainer, run_epoch
-from chunkparse.parsers.cascade.level import Scorer, new_level
+from chunkparse.parsers.cascade.epochs import Student, study
+from chunkparse.parsers.cascade.grammar import induce_grammar
+from chunkparse.parsers.cascade.learning import Examples
+from chunkparse.parsers.cascade.mixing import study_in_shards
 from chunkparse.parsers.cascade.model import Cascade, CascadeSettings, chunk
-from chunkparse.parsers.cascade.oracle import new_oracle
 from chunkparse.parsers.finishing.confidence import fit_calibration, hold_out
 from chunkparse.parsers.finishing.functions import train_labeller
 from chunkparse.parsers.method import Kind
-from chunkparse.progress import track
-from chunkparse.tagging.tagger import Tagged
-from chunkparse.tagging.training import drop_words, epoch_clocks, train_tagger
-from chunkparse.trees.forest import PHRASE, Forest
+from chunkparse.progress import log, track
+from chunkparse.tagging.tagger import Tagged, Tagger
+from chunkparse.tagging.training import drop_words, train_tagger
+from chunkparse.trees.forest import Forest, renumber
 from chunkparse.trees.heads import head_ranks, read_head_rules, with_heads
-from chunkparse.trees.tokens import owners
+from chunkparse.trees.tokens import members
+
+_OVERFLOW_SHARD_TREES = 30_000
 
 
-def _new_trainer(treebank: Forest, grammar: Grammar, settings: CascadeSettings) -> Trainer:
-    lanes, longest = padded(len(treebank.labels) + 1), treebank.tokens.longest_sentence
-    edges = new_learner(settings.edge_weights, 3 * lanes, 3 * lanes, settings.rate)
-    spans = new_learner(settings.span_weights, lanes, 1, settings.rate)
-    scorer = Scorer(
-        grammar,
-        edges.weights,
-        spans.weights,
-        np.float32(settings.prune - SAFETY),
-        settings.min_word_count,
-        settings.margin,
+def _examples(treebank: Forest, tagged: Tagged, chosen: Array) -> Examples:
+    (tokens, sentences), (phrases, offsets) = (
+        members(treebank.tokens.sentences, chosen),
+        members(treebank.offsets, chosen),
     )
-    oracle = new_oracle(longest, int(np.diff(treebank.offsets).max()))
-    gradients, built = np.zeros((longest + 1, 3 * lanes), np.float32), np.zeros(longest, PHRASE)
-    return Trainer(scorer, edges, spans, new_level(scorer, longest), new_lattice(longest), oracle, gradients, built)
+    return Examples(Tagged(*(column[tokens] for column in tagged)), sentences, treebank.phrases[phrases], offsets)
 
 
-def _plan_epoch(
-    epoch: int, sources: Array, is_held_out: Array, settings: CascadeSettings, random: np.random.Generator
-) -> Array:
-    visited = ~is_held_out & ((sources == 0) | (random.random(len(sources)) < settings.other_data_share))
-    steps = np.zeros(visited.sum(), STEP)
-    steps["sentence"] = random.permutation(np.flatnonzero(visited))
-    steps["explore"] = random.random(len(steps)) < (settings.explore if epoch else 0)
-    steps["clock"] = epoch_clocks(epoch, len(steps))
-    return steps
+@dataclass(frozen=True)
+class _OverflowShards:
+    """The tagger has not seen these trees, so its tags are as good as jackknifed ones."""
+
+    overflow: Overflow
+    tagger: Tagger
+    labels: tuple[str, ...]
+
+    def __call__(self, batches: Iterator[pa.RecordBatch]) -> Iterator[Examples]:
+        known = set(self.labels)
+        for trees in self.overflow.chunks(batches, _OVERFLOW_SHARD_TREES):
+            # A label too rare to be in the driver's sample has no place in the rows of weights.
+            forest = Forest.from_trees([tree for tree in trees if all(each.label in known for each in tree.brackets)])
+            forest.phrases["label"] = renumber(forest.labels, self.labels)[forest.phrases["label"]]
+            tagged = self.tagger.tag(forest.tokens)
+            tagged.words["foreign"] = not self.overflow.is_main
+            if len(forest):
+                yield Examples(tagged, forest.tokens.sentences, forest.phrases, forest.offsets)
 
 
-def fit_scorer(
-    data: TrainingData, tagged: Tagged, ranks: Array, is_held_out: Array, settings: CascadeSettings
-) -> Scorer:
-    treebank, random = data.treebank, np.random.default_rng(settings.seed)
-    trainer = _new_trainer(treebank, induce_grammar(treebank, ranks, settings.min_pair_count), settings)
-    for epoch in track(range(settings.epochs), "cascade epochs"):
-        noisy = tagged._replace(words=drop_words(tagged.words, settings.word_dropout, random))
-        examples = Examples(noisy, treebank.tokens.sentences, treebank.phrases, treebank.offsets)
-        run_epoch(trainer, examples, _plan_epoch(epoch, data.sources, is_held_out, settings, random))
-    clock = settings.epochs - 1
-    return trainer.scorer._replace(
-        edges=finish(trainer.edges, clock),
-        spans=finish(trainer.spans, clock),
-        prune=np.float32(settings.prune),
-        margin=0.0,
-    )
+def _tagger(data: TrainingData, settings: CascadeSettings) -> tuple[Tagger, Tagged]:
+    if saved := data.checkpoints.load("tagger"):
+        return Tagger.from_arrays(saved), Tagged(*(saved[name] for name in Tagged._fields))
+    tagger, tagged = train_tagger(data, settings.tagger, settings.seed)
+    data.checkpoints.save("tagger", tagger.to_arrays() | tagged._asdict())
+    return tagger, tagged
+
+
+def _resume(data: TrainingData, student: Student) -> int:
+    """The number of epochs that an earlier run finished."""
+    for done in range(student.settings.epochs, 0, -1):
+        if saved := data.checkpoints.load(f"epoch-{done}"):
+            log.info("resuming after epoch %d", done)
+            student.recall(saved)
+            return done
+    return 0
+
+
+def _run_epochs(data: TrainingData, student: Student, shards: list[Examples], tagger: Tagger) -> None:
+    more = [(each.corpus, _OverflowShards(each, tagger, data.treebank.labels)) for each in data.overflow]
+    with data.engine.keep(shards, more) if more or len(shards) > 1 else nullcontext() as kept:
+        for epoch in track(range(_resume(data, student), student.settings.epochs), "cascade epochs"):
+            if kept is None:
+                study(student, shards[0], epoch)
+            else:
+                study_in_shards(data.engine, student, kept, epoch)
+            data.checkpoints.save(f"epoch-{epoch + 1}", student.memory(), replacing=f"epoch-{epoch}")
 
 
 def train_cascade(data: TrainingData, settings: CascadeSettings) -> dict[str, Array]:
     treebank = data.treebank
     ranks = head_ranks(read_head_rules(settings.heads), treebank)
-    tagger, tagged = train_tagger(data, settings.tagger, settings.seed)
-    labeller = train_labeller(with_heads(treebank, ranks), tagged, data.sources, settings.functions, settings.seed)
+    tagger, tagged = _tagger(data, settings)
     is_held_out = hold_out(data.sources, settings.held_out)
-    scorer = fit_scorer(data, tagged, ranks, is_held_out, settings)
-    held_out = treebank.select(np.flatnonzero(is_held_out))
-    held_out_tags = Tagged(*(column[is_held_out[owners(treebank.tokens.sentences)]] for column in tagged))
-    calibration = fit_calibration(
-        chunk(scorer, held_out_tags, held_out.tokens, tagger.names, treebank.labels), held_out
+    studied, held_out = np.flatnonzero(~is_held_out), np.flatnonzero(is_held_out)
+    count = min(settings.shards, len(studied))
+    student = Student.blank(induce_grammar(treebank, ranks, settings.min_pair_count), settings)
+    _run_epochs(data, student, [_examples(treebank, tagged, studied[first::count]) for first in range(count)], tagger)
+    scorer = student.finished()
+    # With words dropped, the parser's trees for its own training data have more of the mistakes that it will make.
+    words = drop_words(tagged.words, settings.word_dropout, np.random.default_rng(settings.seed))
+    parsed = chunk(scorer, tagged._replace(words=words), treebank.tokens, tagger.names, treebank.labels)
+    labeller = train_labeller(
+        with_heads(treebank, ranks), parsed, tagged, data.sources, settings.functions, settings.seed
     )
-    return Cascade(tagger, treebank.labels, scorer, labeller, calibration).to_arrays()
+    gold = treebank.select(held_out)
+    predicted = chunk(scorer, _examples(treebank, tagged, held_out).tagged, gold.tokens, tagger.names, gold.labels)
+    return Cascade(tagger, treebank.labels, scorer, labeller, fit_calibration(predicted, gold)).to_arrays()
 
 
-CASCADE = Kind(CascadeSettings, train_cascade, Cascade.from_arrays)
+CASCADE = Kind(CascadeSettings, train_cascade, Cascade.from_arrays, driver_trees=lambda settings: settings.driver_trees)

@@ -31,6 +31,7 @@ _MAX_FEATURES = 32
 _MAX_FUNCTIONS = 63  # the commonest; with "none" they fill two blocks of lanes
 _LEAST_FUNCTION_SHARE = 0.0003
 _LEAST_SHARE = 0.002  # a label that has a function less often than this is never given one
+_UNMATCHED = -2  # in training, the function of a phrase that is not in the gold tree
 _LABEL_SYMBOLS = 1 << 12
 
 
@@ -80,26 +81,34 @@ def _templates(sentence: _Sentence, number: int) -> Any:
     after = min(phrase.head + 1, phrase.last)  # the head's complement: the noun in a PP
     second = words[after if sentence.starting[after] <= number else phrases[sentence.starting[after]].head]
     head, governor, tag = words[phrase.head], words[parent.head], sentence.tags[phrase.head]
-    first_tag, side = sentence.tags[phrase.first], phrase.head < parent.head
+    first_tag, side, above_tag = sentence.tags[phrase.first], phrase.head < parent.head, sentence.tags[parent.head]
+    inner = phrases[min(number + 1, len(phrases) - 1)]
+    opening = _LABEL_SYMBOLS + inner.label if inner.parent == number and inner.first == phrase.first else first_tag
+    sister = sentence.ending[phrase.first - 1] if phrase.first > parent.first else NONE
+    left_function, before = NONE if sister == NONE else phrases[sister].function, max(phrase.first - 1, 0)
+    doubt = (parent.confidence < 0.9) + (parent.confidence < 0.6) + (parent.confidence < 0.3)
     return (
         (label, above, left, right, head.foreign),
-        (label, above, parent.function, grandparent.label, side),
-        (label, above, tag, first_tag, phrase.first == phrase.head),
+        (label, above, parent.function, grandparent.label, side, doubt),
+        (label, above, tag, opening, head.foreign),
         (label, above, head.form, head.foreign),
-        (label, above, head.form),
+        (label, above, head.form, opening),
         (label, above, head.cluster),
         (label, above, governor.form, left),
-        (label, above, governor.cluster),
+        (label, above, governor.cluster, head.foreign),
         (label, head.form, governor.form),
-        (label, head.form, governor.cluster & 0x3FF),
-        (label, head.form, sentence.tags[parent.head], words[grandparent.head].form),
+        (label, head.form, governor.cluster),
+        (label, head.form, above_tag, words[grandparent.head].form),
         (label, head.form, second.form),
         (label, head.form, second.cluster),
-        (label, above, second.cluster & 0xFF, second.shape),
+        (label, head.form, second.cluster & 0xFF, second.shape, head.foreign),
         (label, second.form),
+        (label, second.cluster),
         (label, above, words[phrase.first].form, tag),
-        (label, above, head.suffix2, left),
-        (label, above, words[max(phrase.first - 1, 0)].form, right),
+        (label, above, head.suffix2, left, left_function),
+        (label, above, words[before].form, right),
+        (label, sentence.tags[before], sentence.tags[min(phrase.last + 1, len(words) - 1)], doubt),
+        (label, above, above_tag, tag, side, doubt),
     )
 
 
@@ -129,7 +138,7 @@ def _label_sentence(weights: Weights, outcomes: int, labelled: Array, sentence: 
 @routine
 def _learn_sentence(learner: Learner, outcomes: int, labelled: Array, sentence: _Sentence, clock: float) -> None:
     for number, phrase in enumerate(sentence.phrases):
-        if labelled[phrase.label]:
+        if labelled[phrase.label] and phrase.function != _UNMATCHED:
             rows = sentence.rows[: _score(learner.weights, sentence, number)]
             learn_softmax(learner, rows, sentence.scores[:outcomes], phrase.function - NONE, clock)
 
@@ -174,10 +183,26 @@ class FunctionLabeller:
         return FunctionLabeller(names, arrays["functions.labelled"], weights_from_arrays("functions", arrays))
 
 
+def _inherited(parsed: Forest, gold: Forest) -> Array:
+    """The function of the gold phrase with each parsed one's label and span."""
+
+    def keys(forest: Forest) -> Array:
+        phrases, longest = forest.phrases, forest.tokens.longest_sentence
+        first = forest.tokens.sentences[owners(forest.offsets)].astype(np.int64) + phrases["first"]
+        return np.asarray((first * longest + phrases["last"]) * len(forest.labels) + phrases["label"])
+
+    known, places = np.unique(keys(gold), return_index=True)
+    at = np.searchsorted(known, wanted := keys(parsed))
+    return np.where(np.append(known, -1)[at] == wanted, np.append(gold.phrases["function"][places], 0)[at], _UNMATCHED)
+
+
 def train_labeller(
-    treebank: Forest, tagged: Tagged, sources: Array, settings: FunctionSettings, seed: int
+    treebank: Forest, parsed: Forest, tagged: Tagged, sources: Array, settings: FunctionSettings, seed: int
 ) -> FunctionLabeller:
-    """Learn from the sources that have function labels at all. The treebank's heads must be set."""
+    """Learn from the sources that have function labels at all. The treebank's heads must be set.
+
+    Epochs alternate between the gold trees and the parser's own, whose mistakes it must learn to look past.
+    """
     phrases, random = treebank.phrases.copy(), np.random.default_rng(seed)
     counts = np.bincount(phrases["function"] - NONE, minlength=1)[1:]
     names = tuple(
@@ -186,6 +211,8 @@ def train_labeller(
         if counts[number] >= _LEAST_FUNCTION_SHARE * counts.sum()
     )
     phrases["function"] = np.append(renumber(treebank.functions, names), NONE)[phrases["function"]]
+    guesses = parsed.phrases.copy()
+    guesses["function"] = _inherited(parsed, replace(treebank, phrases=phrases))
     has_function, phrase_sources = phrases["function"] != NONE, sources[owners(treebank.offsets)]
     carriers = np.unique(phrase_sources[has_function])
     with_function, seen = (
@@ -196,7 +223,8 @@ def train_labeller(
     learner = new_learner(settings.weights if labelled.any() else 0, padded(len(names) + 1), 1, settings.rate)
     for epoch in range(settings.epochs):
         noisy = tagged._replace(words=drop_words(tagged.words, settings.word_dropout, random))
-        batch = _Batch(noisy, treebank.tokens.sentences, phrases, treebank.offsets, labelled)
+        trees = (guesses, parsed.offsets) if epoch % 2 else (phrases, treebank.offsets)
+        batch = _Batch(noisy, treebank.tokens.sentences, *trees, labelled)
         order = random.permutation(np.flatnonzero(np.isin(sources, carriers)))
         _visit(learner.weights, len(names) + 1, batch, order, learner, epoch_clocks(epoch, len(order)))
     return FunctionLabeller(names, labelled, finish(learner, settings.epochs - 1))
