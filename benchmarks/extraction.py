@@ -98,9 +98,7 @@ def speed(gold: list[Tree]) -> None:
         agreed += our_matches(rows) == tgrep_matches(found)
         ratios.append(theirs / ours)
         seconds += (ours, theirs)
-    print(
-        f"{agreed} of {len(SHARED_PATTERNS)} patterns agree with nltk.tgrep, in {seconds[0]:.2f} s against {seconds[1]:.2f} s"
-    )
+    print(f"{agreed} of {len(SHARED_PATTERNS)} agree with tgrep, in {seconds[0]:.2f} s against {seconds[1]:.2f} s")
     print(f"{seconds[1] / seconds[0]:.0f} times as fast; {min(ratios):.0f} to {max(ratios):.0f} times by pattern")
 
 

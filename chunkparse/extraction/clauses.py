@@ -123,8 +123,9 @@ def _note_negation(tree: Tree, triple: Record, node: int) -> None:
     is_adverb = node != NONE and has(tree, node, g.ADVERBIAL) and tree.nodes.first[node] == tree.nodes.last[node]
     if is_adverb and head_has(tree, node, g.NEGATION):
         following = min(tree.nodes.last[node] + 1, len(tree.token_flags) - 1)
-        triple.negated |= not tree.token_flags[following] & g.ONLY
-        _add_words(tree, triple, node)
+        if not tree.token_flags[following] & g.ONLY:
+            triple.negated = True
+            _add_words(tree, triple, node)
 
 
 @routine
@@ -163,6 +164,8 @@ def _climb(tree: Tree, triple: Record) -> int:
             return NONE  # an adjunct or a subject, not a conjunct
         if has(tree, node, g.VP) and has(tree, above, g.VP) and not _is_auxiliary(tree, above):
             return NONE
+        if has(tree, above, g.CLAUSE) and not has(tree, above, g.INVERTED) and child(tree, above, g.VERB, 0) != NONE:
+            return NONE  # verbs outside any verb phrase: the parser gave up here
         verbs = _gather_before(tree, triple, node, verbs)
         _note_modifiers(tree, triple, above)
         if has(tree, above, g.CLAUSE) and has(tree, node, g.VP):
@@ -184,7 +187,11 @@ def _climb(tree: Tree, triple: Record) -> int:
         has(tree, above + 1, g.WH_NOUN) and nodes.first[above + 1] == nodes.last[above + 1]
     )
     if triple.subject != NONE:
-        return antecedent if is_relative else NONE
+        return (
+            antecedent
+            if is_relative and antecedent != NONE and not head_has(tree, antecedent, g.CIRCUMSTANCE)
+            else NONE
+        )
     if (is_relative or has(tree, above + 1, g.THAT)) and not head_has(tree, node, g.TO):
         triple.subject = antecedent
     return NONE
@@ -212,6 +219,8 @@ def _set_object(tree: Tree, triple: Record, after: int, gap: int) -> None:
     nodes = tree.nodes
     noun, predicative = next_sister(tree, after, g.NP, g.ADJUNCT), next_sister(tree, after, g.PREDICATIVE, 0)
     phrase = next_sister(tree, after, g.PP, g.TIME)
+    if has(tree, nodes.following[after], g.ADVERBIAL) and has(tree, nodes.last_child[nodes.following[after]], g.PP):
+        phrase = nodes.last_child[nodes.following[after]]  # "moved back to Oslo"
     agent = phrase if triple.passive else NONE
     while agent != NONE and not head_has(tree, agent, g.BY):
         agent = next_sister(tree, nodes.following[agent], g.PP, g.TIME)
@@ -251,8 +260,10 @@ def _verb_triple(tree: Tree, triple: Record, phrase: int, verb: int) -> bool:
         triple.object = next_sister(tree, phrase, g.NP, g.ADJUNCT)
     if triple.object == NONE and has(tree, nodes.parent[phrase], g.CLAUSE):  # "It rains," she said
         triple.object = previous_sister(tree, phrase, g.TOPIC, 0)
+    # A bare participle after a noun is mostly a misread compound or headline.
+    is_bare = triple.object == triple.time == triple.place == NONE and has(tree, nodes.parent[phrase], g.NP)
     triple.subject, triple.object = _core(tree, triple.subject), _core(tree, triple.object)
-    return True
+    return not is_bare
 
 
 @routine

@@ -17,7 +17,7 @@ from chunkparse.trees.forest import NONE, Forest
     1 << n for n in range(12, 24)
 )
 (SUBJECT, PREDICATIVE, TIME, PLACE, ADJUNCT, TOPIC) = (1 << n for n in range(24, 30))
-(BE, AUXILIARY, FINITE, NEGATION, BY, ONLY, THAT, CONDITION) = (1 << n for n in range(30, 38))
+(BE, AUXILIARY, FINITE, NEGATION, BY, ONLY, THAT, CONDITION, CIRCUMSTANCE) = (1 << n for n in range(30, 39))
 
 _LABELS = {
     NP: "NP",
@@ -67,6 +67,7 @@ _WORDS = {
     BY: "by",
     ONLY: "only just",
     THAT: "that",
+    CIRCUMSTANCE: "time times day year night week moment way reason place",  # "the day I left" has no object
     CONDITION: "if unless whether",
 }
 
