@@ -76,3 +76,13 @@ def refused(cli):
         return line
 
     return call
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark every test that starts Spark, so that they can be run again on another version."""
+    for item in items:
+        if "java" in item.fixturenames or (
+            getattr(item, "callspec", None) and item.callspec.params.get("engine") == "spark"
+        ):
+            item.add_marker(pytest.mark.spark)

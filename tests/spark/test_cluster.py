@@ -1,0 +1,205 @@
+"""A standalone cluster on loopback, started by the image's entry point.
+
+Its executors run from an environment that is shipped with --archives. Neither that package folder nor
+their home can be written to, even by root: a file stands where each folder would have to be made.
+"""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import sysconfig
+import time
+import venv
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from chunkparse.models.store import SHIPPED
+from chunkparse.native.cache import cache_folder
+from tests.support import ROOT
+
+ENTRY = ROOT / "docker" / "entrypoint.sh"
+FILES, ROWS = 8, 1500
+SENTENCE = "The captain of ferry {} said that the boat would leave at noon, and we painted the small cabin. " * 4
+
+
+def wait_for(condition, process, seconds=240):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert process.poll() is None, "it ended too soon"
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.05)
+    return result
+
+
+def kill_all(process):
+    """A process that we started, and all that it started."""
+    with suppress(psutil.NoSuchProcess):
+        for each in [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                each.kill()
+    process.wait()
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+def pack_environment(folder):
+    """A copy of the package. To keep the archive small, its dependencies are those of this interpreter."""
+    venv.create(folder / "env", symlinks=True)
+    (packages,) = (folder / "env").glob("lib/python*/site-packages")
+    (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    shutil.copytree(SHIPPED.parent, packages / "chunkparse", ignore=shutil.ignore_patterns("__pycache__", "*.npz"))
+    (packages / "chunkparse" / "__pycache__").touch()
+    subprocess.run(["tar", "-C", "env", "-czf", "env.tar.gz", "bin", "lib", "pyvenv.cfg"], cwd=folder, check=True)
+    return folder / "env.tar.gz"
+
+
+class Cluster:
+    def __init__(self, folder):
+        self.folder, self.url = folder, f"spark://127.0.0.1:{free_port()}"
+        self.archive = pack_environment(folder)
+        self.environment = {name: value for name, value in os.environ.items() if "SPARK" not in name} | {
+            "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+            "SPARK_LOCAL_IP": "127.0.0.1",
+            "SPARK_DAEMON_MEMORY": "256m",
+        }
+
+    def start(self, name, *arguments, **environment):
+        with (self.folder / f"{name}.log").open("w") as log:
+            command = [str(argument) for argument in arguments]
+            return subprocess.Popen(
+                command, cwd=self.folder, env=self.environment | environment, stdout=log, stderr=log
+            )
+
+    def log(self, name):
+        return (self.folder / f"{name}.log").read_text()
+
+    def submit(self, job, *arguments):
+        settings = {
+            "driver.host": "127.0.0.1",
+            "ui.enabled": "false",
+            "executor.memory": "600m",
+            "pyspark.python": "./env/bin/python",
+            "pyspark.driver.python": sys.executable,
+            "sql.files.maxPartitionBytes": "128k",
+        }
+        options = [f"--conf=spark.{key}={value}" for key, value in settings.items()]
+        return self.start(
+            "driver",
+            "spark-submit",
+            "--master",
+            self.url,
+            f"--archives={self.archive}#env",
+            *options,
+            ROOT / f"jobs/{job}.py",
+            *arguments,
+        )
+
+    def finish(self, driver):
+        try:
+            assert driver.wait(300) == 0, self.log("driver")[-3000:]
+        finally:
+            kill_all(driver)
+
+
+@pytest.fixture(scope="module")
+def cluster(java, tmp_path_factory):
+    cluster = Cluster(tmp_path_factory.mktemp("cluster"))
+    assert cluster.start("compile", ENTRY, "compile").wait() == 0, cluster.log("compile")
+    # With nowhere else to write, kernels go to the temporary folder. Filling that spares us compiling again.
+    scratch = cluster.folder / "tmp"
+    shutil.copytree(cache_folder(), scratch / f"chunkparse-{os.getuid()}").chmod(0o700)
+    (cluster.folder / "home").touch()
+    nowhere = {
+        "HOME": str(cluster.folder / "home"),
+        "XDG_CACHE_HOME": "",
+        "NUMBA_CACHE_DIR": "",
+        "TMPDIR": str(scratch),
+    }
+    port = cluster.url.rpartition(":")[2]
+    master = cluster.start(
+        "master",
+        ENTRY,
+        "master",
+        "127.0.0.1",
+        "--port",
+        port,
+        "--webui-port",
+        0,
+        SPARK_MASTER_OPTS="-Dspark.master.rest.enabled=false",
+    )
+    options = ["--host", "127.0.0.1", "--cores", 2, "--memory", "2g", "--webui-port", 0]
+    cluster.worker = cluster.start("worker", ENTRY, "worker", cluster.url, *options, **nowhere)
+    try:
+        wait_for(lambda: "Successfully registered" in cluster.log("worker"), cluster.worker)
+        yield cluster
+    finally:
+        kill_all(cluster.worker)
+        kill_all(master)
+
+
+@pytest.fixture(scope="module")
+def clean(cluster):
+    """A corpus, a model that only the driver can find, and what a run without faults makes of them."""
+    from chunkparse.cli import run
+
+    (cluster.folder / "in").mkdir()
+    shutil.copytree(SHIPPED / "en-fast", cluster.folder / "custom")
+    for file in range(FILES):
+        ids = range(file * ROWS, (file + 1) * ROWS)
+        table = pa.table({"id": ids, "text": [SENTENCE.format(*[number] * 4) for number in ids]})
+        pq.write_table(table, cluster.folder / "in" / f"{file}.parquet")
+    assert run(["parse", str(cluster.folder / "in"), str(cluster.folder / "clean"), "--engine=local"]) == 0
+    return outcome(cluster.folder / "clean")
+
+
+def outcome(folder):
+    table = pq.read_table(folder).sort_by("id")
+    return (
+        table["id"].to_pylist(),
+        table["parse"].combine_chunks(),
+        json.loads((folder / "_chunkparse.json").read_text())["counts"],
+    )
+
+
+def test_a_killed_executor_changes_nothing(cluster, clean):
+    driver = cluster.submit("parse", "in", "survived", "--model=custom")
+    wait_for(lambda: any(cluster.folder.glob(".survived.*/new/_temporary/0/task_*")), driver)
+    (executor,) = psutil.Process(cluster.worker.pid).children()
+    executor.kill()
+    cluster.finish(driver)
+    assert "Lost executor" in cluster.log("driver")
+    assert outcome(cluster.folder / "survived") == clean
+
+
+def test_a_killed_driver_leaves_no_output_and_a_rerun_resumes(cluster, clean):
+    size = (cluster.folder / "in" / "0.parquet").stat().st_size
+    (cluster.folder / "job.toml").write_text(f"[incremental]\nstep_megabytes = {size * 0.9 / 1e6}")
+    command = ["parse", "in", "resumed", "--model=custom", "--mode=incremental", "--config=job.toml"]
+    for sign in (".resumed.*/alive", ".resumed.*/step-*/_chunkparse_state.json"):
+        driver = cluster.submit(*command)
+        wait_for(
+            lambda sign=sign: any(path.stat().st_size or path.name == "alive" for path in cluster.folder.glob(sign)),
+            driver,
+        )
+        kill_all(driver)
+        assert not (cluster.folder / "resumed").exists()
+    cluster.finish(cluster.submit(*command))
+    assert outcome(cluster.folder / "resumed") == clean
+    assert json.loads((cluster.folder / "resumed" / "_chunkparse.json").read_text())["run"]["files"]["read"] < FILES
+    assert not any(cluster.folder.glob(".resumed.*"))
+
+
+def test_the_example_of_the_compose_cluster(cluster):
+    cluster.finish(cluster.start("driver", ENTRY, "example", cluster.url, cluster.folder / "example"))
+    assert pq.read_table(cluster.folder / "example").num_rows == 7
