@@ -11,6 +11,7 @@ from chunkparse.chunks.schemes import OUTSIDE, Chunks, Scheme, decode, encode, f
 from chunkparse.errors import ChunkparseError
 from chunkparse.native.jit import Array
 from chunkparse.trees.forest import Forest, Tags
+from chunkparse.trees.negra import is_negra
 from chunkparse.trees.penn import unescape
 from chunkparse.trees.tokens import Tokens, offsets_of
 from chunkparse.trees.tree import Tree
@@ -68,6 +69,8 @@ class ColumnFile:
 
 def is_conll(text: str) -> bool:
     """Whether it is not a treebank. A column file too may start with a bracket, as its first word."""
+    if is_negra(text):
+        return False
     start = _TREEBANK_START.match(text)
     if start is None:
         return True

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from chunkparse.chunks.conll import is_conll, parse_conll
 from chunkparse.chunks.from_trees import as_chunks
 from chunkparse.errors import ChunkparseError
-from chunkparse.files import list_files, read_text
+from chunkparse.files import list_files, read_bytes
 from chunkparse.trees.tree import Tree
-from chunkparse.trees.treebanks import read_trees
+from chunkparse.trees.treebanks import decode_treebank, read_trees
 
 
 class Annotated(NamedTuple):
@@ -17,9 +17,14 @@ class Annotated(NamedTuple):
     flat: bool  # whether they are chunks from a CoNLL file
 
 
+def read_either(file: Path) -> str:
+    """The text of a column file or of a treebank, which may be in an older encoding."""
+    return decode_treebank(read_bytes(file), str(file))
+
+
 def read_annotated(path: Path, *, keep_wordless: bool = False, guesses_of: Collection[str] = ()) -> Annotated:
     """A file or a folder. Where a folder has both formats, its trees are reduced to chunks."""
-    texts = {file: text for file in list_files([path], "data") if (text := read_text(file)).strip()}
+    texts = {file: text for file in list_files([path], "data") if (text := read_either(file)).strip()}
     if not any(map(is_conll, texts.values())):
         return Annotated(read_trees([path], keep_wordless=keep_wordless), False)
     trees = []

@@ -7,15 +7,14 @@ from pathlib import Path
 import click
 
 from chunkparse.chunks.conll import ColumnFile, is_conll, parse_conll
-from chunkparse.chunks.reading import read_examples
+from chunkparse.chunks.reading import read_either, read_examples
 from chunkparse.chunks.schemes import SCHEMES, Scheme
 from chunkparse.cli.options import PATH, mode_option
 from chunkparse.errors import ChunkparseError, unknown
-from chunkparse.files import read_text
 
 
 def _read(path: Path) -> ColumnFile:
-    if path.is_file() and is_conll(text := read_text(path)):
+    if path.is_file() and is_conll(text := read_either(path)):
         return parse_conll(text, str(path))
     return ColumnFile.of(read_examples(path, flat=True))
 

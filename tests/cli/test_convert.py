@@ -38,3 +38,10 @@ def test_mistakes_write_nothing(refused, tmp_path):
     assert "is the input" in refused("convert", bad, bad, "--to=IOB1", "--mode=overwrite")
     assert "needs trees" in refused("train", "en-fast", "--data", CONLL, "--output", out)
     assert list(tmp_path.iterdir()) == [bad]
+
+
+def test_a_negra_export_is_not_taken_for_columns(cli, tmp_path):
+    export = tmp_path / "latin1.export"
+    export.write_bytes((FIXTURES / "german.export").read_text(encoding="utf-8").encode("latin-1"))
+    assert "exact match" in cli("evaluate", export, "--predicted", FIXTURES / "german.export").out
+    assert " B-" in cli("convert", export, "-", "--to=IOB2").out
