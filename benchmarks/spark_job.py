@@ -4,6 +4,7 @@ The corpus is ewt/train, repeated to about that many million tokens in one Parqu
 """
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -42,6 +43,7 @@ def _worker_peak(pid: int, below_java: bool = False) -> int:
 
 
 def main(millions: int = 10, cores: int = 2) -> None:
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])  # the JVM too gets no more than these
     with tempfile.TemporaryDirectory() as scratch:
         corpus, output = Path(scratch, "corpus"), Path(scratch, "parsed")
         write_corpus(corpus, millions)

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # All that the image does, so that it can be tested without a container engine.
 #
-#   compile                    fill the kernel cache for the shipped models
+#   compile                    fill the kernel cache for the shipped models and for extraction
 #   master HOST [OPTION...]    run a Spark standalone master
 #   worker URL [OPTION...]     run a worker
 #   example URL OUTPUT         parse the example corpus on that cluster; OUTPUT must be shared with the workers
@@ -16,6 +16,8 @@ case "${1:-}" in
         echo "It/PRP works/VBZ" | chunkparse text --model "$model" --input "$form" >/dev/null
       done
     done
+    python3 -c 'import chunkparse; d = chunkparse.load().parse("It works.")
+d.extract_phrases(scope="base"), d.extract_triples(), d.extract_pattern("NP > S")'
     ;;
   master)
     exec spark-class org.apache.spark.deploy.master.Master --host "${@:2}"

@@ -1,31 +1,31 @@
 """`chunkparse evaluate`."""
 
 import json
-from pathlib import Path
 from typing import Any
 
 import click
 
-from chunkparse.chunks.reading import read_annotated
-from chunkparse.cli.options import PATH, set_option
+from chunkparse.cli.options import set_option
 from chunkparse.cli.printing import scores
+from chunkparse.corpus.engine import EngineChoice, open_engine
+from chunkparse.corpus.fetching import fetch_annotated, fetch_model
 from chunkparse.evaluation import score_file, score_model
-from chunkparse.models.loading import configure
+from chunkparse.models.loading import configure_stored
 
 
 @click.command()
-@click.argument("gold_path", metavar="GOLD", type=PATH)
+@click.argument("gold_path", metavar="GOLD")
 @click.option("--model", metavar="NAME|DIR", help="Parse the gold tokens with this model.")
-@click.option("--predicted", type=PATH, help="Or score these trees or CoNLL sentences, one for each gold one.")
+@click.option("--predicted", metavar="FILE", help="Or score these trees or CoNLL sentences, one for each gold one.")
 @click.option("--gold-tags", is_flag=True, help="Give the model the gold tags too.")
 @click.option("--functions", is_flag=True, help="A bracket is right only with its function labels too.")
 @click.option("--type", "types", metavar="TYPE", multiple=True, help="Score only chunks of this type; repeatable.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @set_option
 def evaluate(
-    gold_path: Path,
+    gold_path: str,
     model: str | None,
-    predicted: Path | None,
+    predicted: str | None,
     gold_tags: bool,
     functions: bool,
     types: tuple[str, ...],
@@ -40,11 +40,13 @@ def evaluate(
         raise click.UsageError("Give either --model or --predicted.")
     if predicted and (gold_tags or overrides):
         raise click.UsageError("--gold-tags and --set go with --model, not with --predicted.")
-    gold = read_annotated(gold_path)
-    if model is not None:
-        summary = score_model(configure(model, overrides).pipeline(), gold, gold_tags, functions, types)
-    elif predicted is not None:
-        labels = {bracket.label for tree in gold.trees for bracket in tree.brackets}
-        found = read_annotated(predicted, keep_wordless=True, guesses_of=labels)
-        summary = score_file(found, gold, str(predicted), functions, types)
+    with open_engine(EngineChoice().local_unless_needed(gold_path, model, predicted)) as engine:
+        gold = fetch_annotated(engine.storage, gold_path)
+        if model is not None:
+            configured = configure_stored(model, fetch_model(model, lambda: engine.storage), overrides)
+            summary = score_model(configured.pipeline(), gold, gold_tags, functions, types)
+        elif predicted is not None:
+            labels = {bracket.label for tree in gold.trees for bracket in tree.brackets}
+            found = fetch_annotated(engine.storage, predicted, keep_wordless=True, guesses_of=labels)
+            summary = score_file(found, gold, predicted, functions, types)
     click.echo(json.dumps(summary) if as_json else scores(summary))

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from chunkparse.batches.brackets import escape
+from chunkparse.chunks.from_trees import as_chunks
 from chunkparse.documents import Sentence
 from chunkparse.tables import table
-from chunkparse.trees.tree import ROOT, TOP_LEVEL
+from chunkparse.trees.penn import parse_trees
+from chunkparse.trees.tree import ROOT
 
 
 def pretty(sentence: Sentence) -> str:
@@ -30,13 +32,10 @@ def pretty(sentence: Sentence) -> str:
 
 
 def conll(sentence: Sentence) -> str:
-    """Word, tag and IOB2 label. The chunks are the phrases with no phrase inside them."""
+    """Word, tag and IOB2 label. A tree is reduced to chunks as `convert` reduces it."""
     labels = ["O"] * len(sentence.tokens)
-    parents = {phrase.parent for phrase in sentence.phrases} - {TOP_LEVEL}
-    for number, phrase in enumerate(sentence.phrases):
-        if number not in parents:
-            inside = [f"I-{phrase.label}"] * (phrase.last - phrase.first)
-            labels[phrase.first : phrase.last + 1] = [f"B-{phrase.label}", *inside]
+    for chunk in as_chunks(list(parse_trees(sentence.tree)))[0].brackets:
+        labels[chunk.first : chunk.last + 1] = [f"B-{chunk.label}"] + [f"I-{chunk.label}"] * (chunk.last - chunk.first)
     return "".join(f"{token.text} {token.tag} {label}\n" for token, label in zip(sentence.tokens, labels))
 
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from chunkparse.batches.arrays import numbers
 from chunkparse.batches.reading import is_text
-from chunkparse.batches.schema import OUTPUT_FORMAT_VERSION, is_result
+from chunkparse.batches.schema import OUTPUT_FORMAT_VERSION, is_result, result_type
 from chunkparse.corpus.outputs import REPORT, read_json
 from chunkparse.corpus.parsing import default_text_column, typed_column
 from chunkparse.corpus.sources import visible
@@ -94,7 +94,9 @@ class Extract:
         return BoundExtract(self.extractor, parse, text, kept, added)
 
     def prepare(self) -> None:
-        """Its kernels compile in a few seconds, so workers do that themselves."""
+        token = {"text": "a", "tag": "A", "start": 0, "end": 1}
+        result = pa.array([{"sentences": [{"tokens": [token], "phrases": []}]}], result_type())
+        list(extract(self.extractor, result, None))
 
     def describe(self) -> dict[str, Any]:
         return {"job": "extract", "settings": {**self.extractor.describe(), "keep": self.keep}}

@@ -35,4 +35,4 @@ def explain(error: Exception, files: Sequence[Entry] = ()) -> ChunkparseError:
     for file in files:
         if without_scheme(file.path) in blamed and "OutOfMemory" not in text:
             return unreadable(file.path, causes[-1])
-    return EngineFailure(f"Spark failed: {causes[0][:500]}; see its logs, and run the job again")
+    return EngineFailure(f"Spark failed: {causes[0][:500]}; run the job again, with spark.log.level WARN to see more")

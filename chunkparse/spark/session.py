@@ -34,10 +34,12 @@ _DEFAULTS = {
     "spark.sql.parquet.int96RebaseModeInRead": "CORRECTED",
     **{f"spark.executorEnv.{name}": "1" for name in THREAD_VARIABLES},
 }
-_LOOPBACK = {
+_ON_ONE_MACHINE = {
     "spark.driver.host": "127.0.0.1",
     "spark.driver.bindAddress": "127.0.0.1",
+    "spark.driver.memory": "2g",
     "spark.ui.enabled": "false",
+    "spark.log.level": "FATAL",  # tasks log to the user's terminal here, and we report their failure in one line
 }
 
 
@@ -65,7 +67,7 @@ def start_session(choice: EngineChoice) -> SparkSession:
     conf = SparkConf().setAll(list(chosen.items())).setIfMissing("spark.master", "local[*]")
     defaults = _DEFAULTS
     if str(conf.get("spark.master")).partition("[")[0] == "local":
-        defaults = defaults | _LOOPBACK | {"spark.driver.memory": "2g"}
+        defaults = defaults | _ON_ONE_MACHINE
         os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
         os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
     for key, value in defaults.items():

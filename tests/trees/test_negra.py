@@ -120,3 +120,10 @@ def test_heads_come_from_a_table_or_from_the_treebank(tmp_path, monkeypatch, hea
     (sentence,) = row["sentences"]
     assert sentence["tokens"][sentence["phrases"][0]["head"]]["text"] == wanted
     assert [phrase["function"] for phrase in sentence["phrases"]] == [None, "SB", "OA"]
+
+
+def test_the_commands_read_a_latin_1_export(cli, tmp_path):
+    data, model = tmp_path / "german.export", tmp_path / "model"
+    data.write_bytes(as_version_3(TEXT).encode("latin-1"))
+    assert cli("train", "tusbl", "--data", data, "--output", model, "--set", "tagger.clusters=").code == 0
+    assert '"f1": 100.0' in cli("evaluate", data, "--model", model, "--functions", "--json").out
