@@ -65,7 +65,7 @@ def main(millions: int = 10, cores: int = 2) -> None:
         tokens = json.loads((output / "_chunkparse.json").read_text())["counts"]["tokens"]
         sizes = [file.stat().st_size for file in output.glob("*.parquet")]
     print(f"{tokens:,} tokens on {cores} cores in {seconds:.1f} s, start-up included: {tokens / seconds:,.0f} tokens/s")
-    print(f"peak worker memory {peak / 1000:.0f} MB; {len(sizes)} files, {sum(sizes) / tokens:.1f} bytes/token")
+    print(f"peak worker memory {peak / 1024:.0f} MiB; {len(sizes)} files, {sum(sizes) / tokens:.1f} bytes/token")
 
 
 if __name__ == "__main__":

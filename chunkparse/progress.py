@@ -1,6 +1,7 @@
 """Progress on standard error: a bar on a terminal, plain log lines elsewhere."""
 
 import logging
+import shutil
 import sys
 import time
 from collections.abc import Collection, Iterator
@@ -20,7 +21,8 @@ class Progress:
         self._what, self._total, self._done = what, total, 0
         self._started = self._logged = time.monotonic()
         on_terminal = log.isEnabledFor(logging.INFO) and sys.stderr.isatty()
-        self._bar = tqdm(desc=what, total=total, dynamic_ncols=True) if on_terminal else None
+        columns, lines = shutil.get_terminal_size()  # tqdm draws nothing on a terminal that reports no size
+        self._bar = tqdm(desc=what, total=total, ncols=columns, nrows=lines) if on_terminal else None
 
     def __enter__(self) -> Self:
         return self

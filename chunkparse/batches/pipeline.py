@@ -32,7 +32,7 @@ from chunkparse.trees.forest import Tags
 from chunkparse.trees.tokens import Tokens
 
 _PIECE_BYTES = 1 << 18  # of text tokenised at once, unless one document is larger
-_PIECE_TOKENS = 1 << 16  # parsed at once
+_PIECE_TOKENS = 1 << 15  # parsed at once
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,10 @@ def ranges(offsets: Array, budget: int) -> Iterator[tuple[int, int]]:
         start = stop
 
 
+def _read(column: pa.Array, tags: pa.Array | None, verdicts: Array) -> Documents:
+    return read_tokens(column, tags, verdicts) if list_depth(column.type) else read_texts(column, verdicts)
+
+
 def _tally(prefix: str, statuses: Array, names: tuple[str, ...]) -> Counter[str]:
     return Counter({f"{prefix}.{name}": count for name, count in zip(names, np.bincount(statuses).tolist())})
 
@@ -84,8 +88,8 @@ class Pipeline:
     def _isolated(self, column: pa.Array, tags: pa.Array | None, verdicts: Array) -> list[Piece]:
         """If the rows fail together, halve them until the one at fault stands alone."""
         try:
-            documents = read_tokens(column, tags, verdicts) if list_depth(column.type) else read_texts(column, verdicts)
-            return [self._parse(documents)]
+            # In one expression, so that a giant document's tokens are freed before its sentences are joined.
+            return [self._piece(*self._parse(_read(column, tags, verdicts)))]
         except Exception as error:
             if len(column) == 1:
                 log.warning("a document gets status `error`: %s: %s", type(error).__name__, error)
@@ -97,7 +101,7 @@ class Pipeline:
             for piece in self._isolated(column[half], None if tags is None else tags[half], verdicts[half])
         ]
 
-    def _parse(self, documents: Documents) -> Piece:
+    def _parse(self, documents: Documents) -> tuple[Array, Array, list[pa.Array], Counter[str]]:
         tokens, whole, settings = documents.tokens, documents.tokens.sentences, self.settings
         cuts = cut_long_sentences(tokens, settings.max_sentence_tokens)
         parts = np.diff(np.searchsorted(cuts, whole))
@@ -111,7 +115,7 @@ class Pipeline:
             positions = documents.positions[span]
             sentences.append(write_sentences(forest, positions, statuses, settings.omit, settings.function_tags))
             counts += _tally("sentences", statuses, SENTENCE_STATUSES)
-        return self._piece(documents.statuses, np.searchsorted(cuts, whole[documents.offsets]), sentences, counts)
+        return documents.statuses, np.searchsorted(cuts, whole[documents.offsets]), sentences, counts
 
     def _piece(self, statuses: Array, offsets: Array, sentences: list[pa.Array], counts: Counter[str]) -> Piece:
         omit = self.settings.omit

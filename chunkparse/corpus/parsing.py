@@ -67,6 +67,7 @@ class BoundParse:
             counts.update(piece.counts)
             yield [*batch.slice(start, len(piece.result)).select(self.kept).columns, piece.result]
             start += len(piece.result)
+            del piece  # a giant document's result must not wait around for the next one's
 
 
 @dataclass(frozen=True)

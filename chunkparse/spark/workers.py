@@ -37,6 +37,7 @@ def use_one_thread() -> None:
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
     threadpool_limits(1)
     pa.set_cpu_count(1)
+    pa.set_memory_pool(pa.system_memory_pool())  # so that numpy can reuse what Arrow frees
 
 
 def transform_batches(transform: Broadcast[Any], batches: Batches) -> Iterator[list[pa.Array]]:

@@ -81,6 +81,11 @@ def test_a_cut_prefers_a_semicolon_to_a_comma(parser):
     assert [(len(sentence), sentence[-1]) for sentence in words(row)] == [(150, ";"), (121, "c")]
 
 
+def test_a_run_of_symbols_is_given_up_on_but_a_long_sentence_is_not(parser):
+    long = "The captain said that the ferry would leave at noon, and " * 15 + "we waited."
+    assert [parse(parser, text)["sentences"][0]["status"] for text in ("😀" * 200, long)] == ["partial", "complete"]
+
+
 def test_a_url_before_ten_thousand_emoji(parser):
     tokens = [word for sentence in words(parse(parser, "http://example.org/a" + "😀" * 10_000)) for word in sentence]
     assert tokens == ["http://example.org/a"] + ["😀"] * 10_000

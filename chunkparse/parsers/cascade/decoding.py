@@ -9,6 +9,9 @@ from chunkparse.parsers.items import MARGIN, MAX_PHRASES_PER_TOKEN, close_sequen
 from chunkparse.tagging.tagger import Tagged
 from chunkparse.trees.forest import PHRASE
 
+# Edges and candidates that a sentence may take before it is left partial. Prose takes about 15 a token; a run
+# of symbols, chunked one at a time, would take thousands.
+_EFFORT_PER_TOKEN, _SHORT_SENTENCE = 120, 30
 _LENIENCE = np.float32(4)  # how much lower the pruning threshold is when nothing was chosen
 
 
@@ -54,14 +57,16 @@ def reduce(scorer: Scorer, level: Level, count: int, chosen: Array, phrases: Arr
 
 @routine
 def _parse_sentence(scorer: Scorer, level: Level, lattice: Lattice, count: int, phrases: Array) -> tuple[int, bool]:
-    built = 0
-    while True:
-        _, chunks = decide(scorer, level, lattice, count)
+    built, effort = 0, _EFFORT_PER_TOKEN * (count + _SHORT_SENTENCE)
+    while effort > 0:
+        found, chunks = decide(scorer, level, lattice, count)
+        effort -= count + found
         chosen = lattice.chosen[:chunks]
         if is_finished(scorer, level, chosen):
             return built, chunks > 0 or count == 1
         count = reduce(scorer, level, count, chosen, phrases[built:])
         built += chunks
+    return built, count == 1
 
 
 @kernel
