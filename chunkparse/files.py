@@ -22,7 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NOTES = re.compile(r"[._]|(readme|licen[cs]e|copying|changelog)(\.(md|txt|rst|1st))?$", re.IGNORECASE)
+_NOTES = re.compile(r"[._]|.*\.log$|(readme|licen[cs]e|copying|changelog)(\.(md|txt|rst|1st))?$", re.IGNORECASE)
 
 # A wheel holds conf/ inside the package; a checkout holds it alongside.
 _PACKAGE = Path(__file__).parent
@@ -119,7 +119,7 @@ def missing(what: str, path: Path) -> ChunkparseError:
 
 
 def is_note(name: str) -> bool:
-    """Whether a file in a folder of data is a hidden one, a README or the like."""
+    """Whether a file in a folder of data is a hidden one, a README, a log or the like."""
     return _NOTES.match(name) is not None
 
 

@@ -54,7 +54,8 @@ def standardise(column: pa.Array) -> pa.Array:
     target = pa.large_binary()
     for _ in range(list_depth(column.type)):
         target = pa.large_list(target)
-    return column.cast(target)
+    # Spark hands over a Parquet column of nothing but nulls as integers.
+    return pa.nulls(len(column), target) if column.null_count == len(column) else column.cast(target)
 
 
 def byte_sizes(column: pa.Array) -> Array:

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -58,6 +59,17 @@ def test_evaluate_a_file(cli, refused, tmp_path):
     assert "either" in refused("evaluate", TINY)
 
 
+def test_the_penn_treebank_as_distributed(cli, tmp_path):
+    banner = "*x*x*x*x*x*x*x*x*x*x*x*\n*x*   Copyright (C)   *x*\n*x*x*x*x*x*x*x*x*x*x*x*\n\n"
+    tree = "( (S \n    (NP-SBJ (DT The) (NN cat) )\n    (VP (VBD sat) \n      (NP (-NONE- *T*-1) ))\n    (. .) ))\n"
+    for section in ("00", "01"):
+        (tmp_path / section).mkdir()
+        (tmp_path / section / f"WSJ_{section}01.MRG").write_text(banner + tree * 2)
+    (tmp_path / "MERGE.LOG").write_text("Not trees.")
+    summary = json.loads(cli("evaluate", tmp_path, "--model=en-fast", "--json").out)
+    assert (summary["sentences"], summary["f1"]) == (4, 100)
+
+
 def test_evaluate_rejoins_sentences_that_were_cut(cli):
     summary = json.loads(
         cli("evaluate", TINY, "--model=en-fast", "--gold-tags", "--json", "--set=max_sentence_tokens=4").out
@@ -75,7 +87,7 @@ def test_train_mistakes_write_nothing(refused, tmp_path):
 
 
 def test_the_example_runs(tmp_path):
-    environment = {"PATH": str(tmp_path)}  # no Java
+    environment = os.environ | {"JAVA_HOME": str(tmp_path)}  # no Java
     done = subprocess.run(
         [sys.executable, ROOT / "examples/quickstart.py"],
         cwd=tmp_path,

@@ -52,6 +52,10 @@ def test_parquet_columns_keep_their_values(parsed, engine):
     assert parsed({"a.parquet": table}, "--engine", engine) == expected
 
 
+def test_a_text_column_of_nothing_but_nulls(parsed, engine):
+    assert parsed({"a.parquet": pa.table({"text": [None]})}, "--engine", engine) == [{"text": None, "parse": "empty"}]
+
+
 def test_true_nanoseconds_lose_no_digit(cli, engine, tmp_path):
     pq.write_table(
         pa.table({"text": ["Go."], "at": pa.array([10**18 + 1], pa.timestamp("ns"))}), tmp_path / "in.parquet"

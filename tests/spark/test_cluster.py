@@ -26,7 +26,7 @@ from chunkparse.native.cache import cache_folder
 from tests.support import ROOT
 
 ENTRY = ROOT / "docker" / "entrypoint.sh"
-FILES, ROWS = 8, 1500
+FILES, ROWS = 8, 1000
 SENTENCE = "The captain of ferry {} said that the boat would leave at noon, and we painted the small cabin. " * 4
 
 
@@ -41,6 +41,8 @@ def wait_for(condition, process, seconds=240):
 
 def kill_all(process):
     """A process that we started, and all that it started."""
+    if process.poll() is not None:  # its id may be another's by now
+        return
     with suppress(psutil.NoSuchProcess):
         for each in [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]:
             with suppress(psutil.NoSuchProcess):
@@ -67,6 +69,7 @@ def pack_environment(folder):
 class Cluster:
     def __init__(self, folder):
         self.folder, self.url = folder, f"spark://127.0.0.1:{free_port()}"
+        self.started = []
         self.archive = pack_environment(folder)
         self.environment = {name: value for name, value in os.environ.items() if "SPARK" not in name} | {
             "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
@@ -77,9 +80,11 @@ class Cluster:
     def start(self, name, *arguments, **environment):
         with (self.folder / f"{name}.log").open("w") as log:
             command = [str(argument) for argument in arguments]
-            return subprocess.Popen(
+            process = subprocess.Popen(
                 command, cwd=self.folder, env=self.environment | environment, stdout=log, stderr=log
             )
+        self.started.append(process)
+        return process
 
     def log(self, name):
         return (self.folder / f"{name}.log").read_text()
@@ -127,7 +132,7 @@ def cluster(java, tmp_path_factory):
         "TMPDIR": str(scratch),
     }
     port = cluster.url.rpartition(":")[2]
-    master = cluster.start(
+    cluster.start(
         "master",
         ENTRY,
         "master",
@@ -144,8 +149,8 @@ def cluster(java, tmp_path_factory):
         wait_for(lambda: "Successfully registered" in cluster.log("worker"), cluster.worker)
         yield cluster
     finally:
-        kill_all(cluster.worker)
-        kill_all(master)
+        for process in reversed(cluster.started):
+            kill_all(process)
 
 
 @pytest.fixture(scope="module")
@@ -175,7 +180,7 @@ def outcome(folder):
 def test_a_killed_executor_changes_nothing(cluster, clean):
     driver = cluster.submit("parse", "in", "survived", "--model=custom")
     wait_for(lambda: any(cluster.folder.glob(".survived.*/new/_temporary/0/task_*")), driver)
-    (executor,) = psutil.Process(cluster.worker.pid).children()
+    (executor,) = (child for child in psutil.Process(cluster.worker.pid).children() if child.name() == "java")
     executor.kill()
     cluster.finish(driver)
     assert "Lost executor" in cluster.log("driver")
@@ -201,5 +206,8 @@ def test_a_killed_driver_leaves_no_output_and_a_rerun_resumes(cluster, clean):
 
 
 def test_the_example_of_the_compose_cluster(cluster):
-    cluster.finish(cluster.start("driver", ENTRY, "example", cluster.url, cluster.folder / "example"))
+    settings = f"spark.ui.enabled false\nspark.executorEnv.NUMBA_CACHE_DIR {os.environ.get('NUMBA_CACHE_DIR', '')}\n"
+    (cluster.folder / "spark-defaults.conf").write_text(settings)
+    command = [ENTRY, "example", cluster.url, cluster.folder / "example"]
+    cluster.finish(cluster.start("driver", *command, SPARK_CONF_DIR=str(cluster.folder)))
     assert pq.read_table(cluster.folder / "example").num_rows == 7
