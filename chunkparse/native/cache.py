@@ -2,15 +2,18 @@
 
 numba's own cache watches only the file that defines a kernel, so it would keep running old code after a
 change to a routine in another module. It also fails outright where the package and the home folder are
-read-only, as on many executors. This cache mends both.
+read-only, as on many executors. And its index of numbered files can pair a signature with the wrong code
+when workers compile at the same moment. This cache mends all three.
 """
 
 import functools
 import hashlib
 import os
+import pickle
 import re
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -94,5 +97,30 @@ class _Implementation(caching.CompileResultCacheImpl):
     _locator_classes = (_Locator,)
 
 
+class KernelFiles(caching.IndexDataCacheFile):
+    """No index: a file's name is a digest of all that its code depends on, and it appears in one rename."""
+
+    def _name(self, key: Any) -> str:
+        digest = hashlib.sha256(repr((self._version, self._source_stamp, key)).encode()).hexdigest()[:20]
+        return f"{self._index_name.removesuffix('.nbi')}.{digest}.nbc"
+
+    def save(self, key: Any, data: Any) -> None:
+        with suppress(OSError):  # a full disk costs only the next process's time
+            self._save_data(self._name(key), (key, data))
+
+    def load(self, key: Any) -> Any:
+        try:
+            saved_key, data = self._load_data(self._name(key))
+        except (OSError, EOFError, pickle.UnpicklingError):
+            return None
+        return data if saved_key == key else None
+
+
 class KernelCache(caching.FunctionCache):
     _impl_class = _Implementation
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file = KernelFiles(
+            self._cache_path, self._impl.filename_base, self._impl.locator.get_source_stamp()
+        )
