@@ -43,7 +43,7 @@ def evaluate(
     with open_engine(EngineChoice().local_unless_needed(gold_path, model, predicted)) as engine:
         gold = fetch_annotated(engine.storage, gold_path)
         if model is not None:
-            configured = configure_stored(model, fetch_model(model, lambda: engine.storage), overrides)
+            configured = configure_stored(model, fetch_model(model, engine.storage), overrides)
             summary = score_model(configured.pipeline(), gold, gold_tags, functions, types)
         elif predicted is not None:
             labels = {bracket.label for tree in gold.trees for bracket in tree.brackets}

@@ -50,7 +50,7 @@ def parse(
     columns = Columns(**names)
     source = Source(path, format_, encoding, columns.text or columns.tokens or "text")
     with open_engine(choice) as engine:
-        job = Parse(configure_stored(model, fetch_model(model, lambda: engine.storage), overrides), columns)
+        job = Parse(configure_stored(model, fetch_model(model, engine.storage), overrides), columns)
         report = run_job(engine, job, source, destination, mode, incremental)
     counts, speed = report["run"]["counts"], report["throughput"]["tokens_per_second"]
     statuses = ", ".join(f"{count:,} {status}" for status, count in counts["documents"].items() if count) or "none"

@@ -1,14 +1,13 @@
 """Models and treebanks that may lie on any file system that Spark can reach."""
 
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from chunkparse.chunks.reading import Annotated, read_annotated
 from chunkparse.corpus.storage import LocalStorage, Storage, find_files, is_local
-from chunkparse.errors import unknown
 from chunkparse.models.store import ARCHIVE, MANIFEST, StoredModel, read_model, shipped_models
 
 
@@ -22,18 +21,15 @@ def storage_of(path: str, storage: Storage) -> Storage:
     return LocalStorage() if _on_this_disk(path) else storage
 
 
-def fetch_model(name: str, storage: Callable[[], Storage]) -> StoredModel:
-    """A shipped model, one on the driver's disk, or one in the storage, which is opened only if needed."""
+def fetch_model(name: str, storage: Storage) -> StoredModel:
+    """A shipped model, one on the driver's disk, or one in the storage."""
     if name in shipped_models():
         return read_model(name)
     if local := _on_this_disk(name):
         return read_model(str(local))
-    remote = storage()
-    paths = {file: f"{remote.resolve(name)}/{file}" for file in (MANIFEST, ARCHIVE)}
-    files = {file: remote.read(path) for file, path in paths.items() if remote.entry(path)}
-    if MANIFEST not in files:
-        raise unknown("model", name, shipped_models(), f", or give a directory that holds a {MANIFEST}")
-    return StoredModel.unpack(files, name)
+    folder = storage.resolve(name)
+    paths = {file: f"{folder}/{file}" for file in (MANIFEST, ARCHIVE)}
+    return StoredModel.unpack({file: storage.read(path) for file, path in paths.items() if storage.entry(path)}, name)
 
 
 @contextmanager

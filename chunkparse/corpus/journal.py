@@ -20,10 +20,6 @@ def resume_folder(output: str) -> str:
     return beside(output, "resume")
 
 
-def has_journal(storage: Storage, output: str) -> bool:
-    return storage.entry(f"{resume_folder(output)}/journal.json") is not None
-
-
 def commit(
     storage: Storage, output: str, remove: Sequence[str], add: Sequence[str], state: State, report: dict[str, Any]
 ) -> None:

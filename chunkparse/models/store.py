@@ -23,6 +23,10 @@ def _sha256(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
+def _damaged(source: str, fault: str) -> ChunkparseError:
+    return ChunkparseError(f"the model {source} is damaged: {fault}; copy or train it again")
+
+
 @dataclass(frozen=True)
 class StoredModel:
     """The two files in memory, still compressed: this is what Spark broadcasts."""
@@ -46,12 +50,13 @@ class StoredModel:
 
     @staticmethod
     def unpack(files: Mapping[str, bytes], source: str) -> "StoredModel":
-        """Check a model's files, by name, and refuse what is damaged or too new."""
-        damaged = f"the model {source} is damaged: {{}}; copy or train it again"
+        """Check a model's files, by name, and refuse what is absent, damaged or too new."""
+        if MANIFEST not in files:
+            raise unknown("model", source, shipped_models(), f", or give a directory that holds a {MANIFEST}")
         try:
             manifest = dict(json.loads(files[MANIFEST]))
         except (ValueError, TypeError):
-            raise ChunkparseError(damaged.replace("{}", f"{MANIFEST} is not a JSON object")) from None
+            raise _damaged(source, f"{MANIFEST} is not a JSON object") from None
         version = manifest.get("format_version")
         if isinstance(version, int) and version > FORMAT_VERSION:
             raise ChunkparseError(
@@ -60,9 +65,9 @@ class StoredModel:
             )
         for key, type_ in _REQUIRED.items():
             if not isinstance(manifest.get(key), type_):
-                raise ChunkparseError(damaged.replace("{}", f"{MANIFEST} lacks {key}"))
+                raise _damaged(source, f"{MANIFEST} lacks {key}")
         if ARCHIVE not in files or _sha256(files[ARCHIVE]) != manifest["checksums"].get(ARCHIVE):
-            raise ChunkparseError(damaged.replace("{}", f"{ARCHIVE} is missing, cut short or altered"))
+            raise _damaged(source, f"{ARCHIVE} is missing, cut short or altered")
         return StoredModel(manifest, files[ARCHIVE])
 
     @property
@@ -86,7 +91,5 @@ def shipped_models() -> list[str]:
 def read_model(name: str) -> StoredModel:
     """A shipped model, or the one in a directory."""
     folder = SHIPPED / name if name in shipped_models() else Path(name)
-    if not (folder / MANIFEST).is_file():
-        raise unknown("model", name, shipped_models(), f", or give a directory that holds a {MANIFEST}")
     paths = (folder / MANIFEST, folder / ARCHIVE)
     return StoredModel.unpack({path.name: path.read_bytes() for path in paths if path.is_file()}, name)

@@ -67,7 +67,7 @@ def parse(
     settings: Mapping[str, Any] | None = None,
 ) -> DataFrame:
     """`df` with a column of parses added. The input is the column `text` unless another is named."""
-    stored = fetch_model(os.fspath(model), lambda: HadoopStorage(df.sparkSession))
+    stored = fetch_model(os.fspath(model), HadoopStorage(df.sparkSession))
     columns = Columns(text_column, tokens_column, tags_column, output_column)
     return apply(df, Parse(configure_stored(os.fspath(model), stored, settings or {}), columns))
 
