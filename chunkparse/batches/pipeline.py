@@ -29,7 +29,7 @@ from chunkparse.progress import log
 from chunkparse.settings import setting
 from chunkparse.text.sentences import cut_long_sentences
 from chunkparse.trees.forest import Tags
-from chunkparse.trees.tokens import Tokens
+from chunkparse.trees.tokens import Tokens, ranges
 
 _PIECE_BYTES = 1 << 18  # of text tokenised at once, unless one document is larger
 _PIECE_TOKENS = 1 << 15  # parsed at once
@@ -50,15 +50,6 @@ class Piece(NamedTuple):
 
     result: pa.StructArray
     counts: Counter[str]  # "tokens", "documents.<status>" and "sentences.<status>"
-
-
-def ranges(offsets: Array, budget: int) -> Iterator[tuple[int, int]]:
-    """Consecutive groups, as many at a time as fit the budget, and at least one."""
-    start = 0
-    while start < len(offsets) - 1:
-        stop = max(int(np.searchsorted(offsets, int(offsets[start]) + budget, "right")) - 1, start + 1)
-        yield start, stop
-        start = stop
 
 
 def _read(column: pa.Array, tags: pa.Array | None, verdicts: Array) -> Documents:

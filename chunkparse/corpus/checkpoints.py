@@ -9,6 +9,7 @@ import numpy as np
 
 from chunkparse.corpus.storage import Storage
 from chunkparse.native.jit import Array
+from chunkparse.progress import log
 
 
 @dataclass(frozen=True)
@@ -34,3 +35,14 @@ class Checkpoints:
         self.storage.rename(f"{self.folder}/{name}.tmp", f"{self.folder}/{name}.npz")
         if replacing:
             self.storage.delete(f"{self.folder}/{replacing}.npz")
+
+    def save_epoch(self, done: int, arrays: Mapping[str, Array]) -> None:
+        self.save(f"epoch-{done}", arrays, replacing=f"epoch-{done - 1}")
+
+    def last_epoch(self, most: int) -> tuple[int, dict[str, Array]]:
+        """The number of epochs that an earlier run finished, and what it saved."""
+        for done in range(most, 0, -1):
+            if saved := self.load(f"epoch-{done}"):
+                log.info("resuming after epoch %d", done)
+                return done, saved
+        return 0, {}

@@ -71,6 +71,15 @@ class Engine(Protocol):
     ) -> dict[Key, Result]:
         """Group what the mappers give by key, in the items' order. On Spark, values never reach the driver."""
 
+    def check_together(self, processes: int) -> None:
+        """Refuse a number of processes that could never all run at once."""
+
+    def together(self, what: str, function: Callable[[Shared, int, int], Result], shared: Shared, size: int) -> Result:
+        """Call function(shared, rank, size) in each process of a PyTorch group, and return the first one's result.
+
+        An engine with one process passes a size of 1, and starts no group.
+        """
+
 
 @dataclass(frozen=True)
 class EngineChoice:

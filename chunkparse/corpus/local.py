@@ -147,3 +147,9 @@ class LocalEngine:
                 groups[key].append(value)
         keys = list(groups)
         return dict(zip(keys, self.map(what, lambda shared, key: reducer(shared, key, groups.pop(key)), shared, keys)))
+
+    def check_together(self, processes: int) -> None:
+        """One process does the work of any number."""
+
+    def together(self, what: str, function: Callable[[Shared, int, int], Result], shared: Shared, size: int) -> Result:
+        return function(shared, 0, 1)

@@ -8,6 +8,7 @@ from chunkparse.parsers.method import Kind
 
 _KINDS = {
     "cascade": "chunkparse.parsers.cascade.training:CASCADE",
+    "neural": "chunkparse.parsers.neural.training:NEURAL",
     "tsuruoka": "chunkparse.parsers.tsuruoka.training:TSURUOKA",
     "thin": "chunkparse.parsers.thin.training:THIN",
     "tusbl": "chunkparse.parsers.memory.training:TUSBL",

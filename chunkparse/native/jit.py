@@ -1,4 +1,4 @@
-"""The three ways a function is compiled.
+"""The ways a function is compiled.
 
 A `kernel` is called from Python, once per batch; it may allocate, and it is cached on disk. A `routine`
 or an `inline` function is called from compiled code. Those two may neither allocate nor return an array:
@@ -32,6 +32,11 @@ def kernel(function: F) -> F:
 
 def routine(function: F) -> F:
     return cast(F, register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function))
+
+
+def vectorised(function: F) -> F:
+    """A routine whose sums may be reordered into vector lanes. Its numbers must be finite."""
+    return cast(F, register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, fastmath=True)(function))
 
 
 def inline(function: F) -> F:

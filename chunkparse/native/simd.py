@@ -1,6 +1,6 @@
 """The few operations that numba does not vectorise by itself, written as portable LLVM vector code.
 
-LLVM lowers them to whatever the CPU has. All arrays here are one-dimensional and contiguous.
+LLVM lowers them to whatever the CPU has. All arrays here are contiguous.
 """
 
 import hashlib
@@ -20,17 +20,17 @@ def _odd_constant(name: str) -> Any:
     return I64(int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], "little") | 1)
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+def address_of(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
     return builder.gep(context.make_array(array_type)(context, builder, array).data, [index])
 
 
-def _load(builder: Any, address: Any, vector_type: Any) -> Any:
+def load(builder: Any, address: Any, vector_type: Any) -> Any:
     return builder.load(builder.bitcast(address, vector_type.as_pointer()), align=1)
 
 
-def _splat(builder: Any, value: Any) -> Any:
-    single = builder.insert_element(FLOATS(ir.Undefined), value, I32(0))
-    return builder.shuffle_vector(single, single, ir.VectorType(I32, LANES)(None))
+def splat(builder: Any, value: Any, lanes: int = LANES) -> Any:
+    single = builder.insert_element(ir.VectorType(value.type, lanes)(ir.Undefined), value, I32(0))
+    return builder.shuffle_vector(single, single, ir.VectorType(I32, lanes)(None))
 
 
 @intrinsic
@@ -51,7 +51,7 @@ def hash_templates(typing_context: Any, templates: Any, slots: Any, stride: Any,
                 atom = context.cast(builder, atom, atom_type, types.int64)
                 total = builder.add(total, builder.mul(atom, _odd_constant(f"position {position}")))
             slot = builder.lshr(builder.mul(builder.lshr(total, I64(32)), slot_count), I64(32))
-            target = _address(context, builder, out, array, builder.add(first, I64(number)))
+            target = address_of(context, builder, out, array, builder.add(first, I64(number)))
             builder.store(builder.trunc(builder.mul(slot, step), I32), target)
         return I64(len(templates))
 
@@ -69,19 +69,19 @@ def sum_lanes(typing_context: Any, weights: Any, rows: Any, lane: Any, scale: An
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         table, offsets, first_lane, factor, scores = arguments
-        base = _address(context, builder, weights, table, first_lane)
+        base = address_of(context, builder, weights, table, first_lane)
         total = cgutils.alloca_once_value(builder, total_type(None))
         with cgutils.for_range(builder, context.make_array(rows)(context, builder, offsets).nitems) as loop:
-            offset = builder.load(_address(context, builder, rows, offsets, loop.index))
+            offset = builder.load(address_of(context, builder, rows, offsets, loop.index))
             address = builder.gep(base, [builder.zext(offset, I64)])
             if quantised:
-                row = builder.sext(_load(builder, address, ir.VectorType(I8, LANES)), total_type)
+                row = builder.sext(load(builder, address, ir.VectorType(I8, LANES)), total_type)
                 builder.store(builder.add(builder.load(total), row), total)
             else:
-                builder.store(builder.fadd(builder.load(total), _load(builder, address, FLOATS)), total)
+                builder.store(builder.fadd(builder.load(total), load(builder, address, FLOATS)), total)
         result = builder.sitofp(builder.load(total), FLOATS) if quantised else builder.load(total)
-        target = builder.bitcast(_address(context, builder, out, scores, first_lane), FLOATS.as_pointer())
-        builder.store(builder.fmul(result, _splat(builder, factor)), target, align=1)
+        target = builder.bitcast(address_of(context, builder, out, scores, first_lane), FLOATS.as_pointer())
+        builder.store(builder.fmul(result, splat(builder, factor)), target, align=1)
 
     return types.void(weights, rows, types.int64, types.float32, out), generate
 
@@ -92,9 +92,9 @@ def lanes_above(typing_context: Any, scores: Any, one: Any, other: Any, threshol
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         array, first, second, limit = arguments
-        left = _load(builder, _address(context, builder, scores, array, first), FLOATS)
-        right = _load(builder, _address(context, builder, scores, array, second), FLOATS)
-        passed = builder.fcmp_ordered(">", builder.fadd(left, right), _splat(builder, limit))
+        left = load(builder, address_of(context, builder, scores, array, first), FLOATS)
+        right = load(builder, address_of(context, builder, scores, array, second), FLOATS)
+        passed = builder.fcmp_ordered(">", builder.fadd(left, right), splat(builder, limit))
         return builder.zext(builder.bitcast(passed, ir.IntType(LANES)), I64)
 
     return types.int64(scores, types.int64, types.int64, types.float32), generate
@@ -115,7 +115,7 @@ def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     """prefetch(array, index): start loading that element into the cache."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = builder.bitcast(_address(context, builder, array, *arguments), I8.as_pointer())
+        address = builder.bitcast(address_of(context, builder, array, *arguments), I8.as_pointer())
         function_type = ir.FunctionType(ir.VoidType(), [address.type, I32, I32, I32])
         function = cgutils.get_or_insert_function(builder.module, function_type, "llvm.prefetch.p0")
         for_reading, keep_in_all_levels, as_data = I32(0), I32(3), I32(1)

@@ -21,7 +21,7 @@ from chunkparse.corpus.parquet import parquet_schema
 from chunkparse.corpus.sources import FILE, Corpus, Ledger
 from chunkparse.corpus.storage import Entry, LocalStorage, Storage, is_local
 from chunkparse.corpus.transform import Bound
-from chunkparse.errors import EngineFailure
+from chunkparse.errors import ChunkparseError, EngineFailure
 from chunkparse.progress import Progress, log
 from chunkparse.spark.failures import SPARK_ERRORS, explain
 from chunkparse.spark.frames import arrow_schema, map_batches, output_fields, spark_fields
@@ -233,3 +233,20 @@ class SparkEngine:
             results = dict(mapped.groupByKey(max(32, context.defaultParallelism)).map(reduce_task).collect())
         broadcast.destroy()
         return results
+
+    def check_together(self, processes: int) -> None:
+        # A cluster may gain executors while Spark waits for them; this machine cannot.
+        if processes > 1 and self.session.sparkContext.master.startswith("local") and processes > self.cores:
+            raise ChunkparseError(
+                f"{processes} processes cannot run at once on {self.cores} cores; "
+                f"lower `processes`, or give --master 'local[{processes}]'"
+            )
+
+    def together(self, what: str, function: Callable[[Shared, int, int], Result], shared: Shared, size: int) -> Result:
+        if size == 1:
+            return function(shared, 0, 1)
+        from chunkparse.spark.together import run_together
+
+        with self.running(what):
+            result: Result = run_together(function, shared, size)
+        return result

@@ -108,3 +108,11 @@ def train_tagger(
         tagged = tag_words(weights, len(tags.names), words[chosen], sentences)
         result.tags[chosen], result.runners_up[chosen] = tagged.tags, tagged.runners_up
     return Tagger(tags.names, build_lexicon(tokens, tags.ids, clusters), final), result
+
+
+def resume_or_train_tagger(data: TrainingData, settings: TaggerSettings, seed: int) -> tuple[Tagger, Tagged]:
+    if saved := data.checkpoints.load("tagger"):
+        return Tagger.from_arrays(saved), Tagged(*(saved[name] for name in Tagged._fields))
+    tagger, tagged = train_tagger(data, settings, seed)
+    data.checkpoints.save("tagger", tagger.to_arrays() | tagged._asdict())
+    return tagger, tagged

@@ -118,6 +118,14 @@ def _link_parents(phrases: Array) -> None:
 
 
 @kernel
+def link_parents(phrases: Array, offsets: Array) -> Array:
+    """Set the parents of phrases that are in pre-order."""
+    for sentence in range(len(offsets) - 1):
+        _link_parents(phrases[offsets[sentence] : offsets[sentence + 1]])
+    return phrases
+
+
+@kernel
 def in_preorder(phrases: Array, offsets: Array, sentences: Array) -> Array:
     """Reorder each sentence's phrases from the order they were built in, children first, and set parents."""
     ordered = np.empty_like(phrases)

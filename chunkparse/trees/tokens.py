@@ -1,6 +1,6 @@
 """A batch of tokenised sentences as flat arrays."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -27,6 +27,15 @@ def members(offsets: Array, groups: Array) -> tuple[Array, Array]:
     lengths = offsets[groups + 1] - offsets[groups]
     chosen = offsets_of(lengths)
     return np.repeat(offsets[groups] - chosen[:-1], lengths) + np.arange(chosen[-1]), chosen
+
+
+def ranges(offsets: Array, budget: int) -> Iterator[tuple[int, int]]:
+    """Consecutive groups, as many at a time as fit the budget, and at least one."""
+    start = 0
+    while start < len(offsets) - 1:
+        stop = max(int(np.searchsorted(offsets, int(offsets[start]) + budget, "right")) - 1, start + 1)
+        yield start, stop
+        start = stop
 
 
 class Tokens(NamedTuple):

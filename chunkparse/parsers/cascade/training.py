@@ -18,9 +18,9 @@ from chunkparse.parsers.cascade.model import Cascade, CascadeSettings, chunk
 from chunkparse.parsers.finishing.confidence import fit_calibration, hold_out
 from chunkparse.parsers.finishing.functions import train_labeller
 from chunkparse.parsers.method import Kind
-from chunkparse.progress import log, track
+from chunkparse.progress import track
 from chunkparse.tagging.tagger import Tagged, Tagger
-from chunkparse.tagging.training import drop_words, train_tagger
+from chunkparse.tagging.training import drop_words, resume_or_train_tagger
 from chunkparse.trees.forest import Forest, renumber
 from chunkparse.trees.heads import head_ranks, read_head_rules, with_heads
 from chunkparse.trees.tokens import members
@@ -56,39 +56,24 @@ class _OverflowShards:
                 yield Examples(tagged, forest.tokens.sentences, forest.phrases, forest.offsets)
 
 
-def _tagger(data: TrainingData, settings: CascadeSettings) -> tuple[Tagger, Tagged]:
-    if saved := data.checkpoints.load("tagger"):
-        return Tagger.from_arrays(saved), Tagged(*(saved[name] for name in Tagged._fields))
-    tagger, tagged = train_tagger(data, settings.tagger, settings.seed)
-    data.checkpoints.save("tagger", tagger.to_arrays() | tagged._asdict())
-    return tagger, tagged
-
-
-def _resume(data: TrainingData, student: Student) -> int:
-    """The number of epochs that an earlier run finished."""
-    for done in range(student.settings.epochs, 0, -1):
-        if saved := data.checkpoints.load(f"epoch-{done}"):
-            log.info("resuming after epoch %d", done)
-            student.recall(saved)
-            return done
-    return 0
-
-
 def _run_epochs(data: TrainingData, student: Student, shards: list[Examples], tagger: Tagger) -> None:
     more = [(each.corpus, _OverflowShards(each, tagger, data.treebank.labels)) for each in data.overflow]
+    done, memory = data.checkpoints.last_epoch(student.settings.epochs)
+    if done:
+        student.recall(memory)
     with data.engine.keep(shards, more) if more or len(shards) > 1 else nullcontext() as kept:
-        for epoch in track(range(_resume(data, student), student.settings.epochs), "cascade epochs"):
+        for epoch in track(range(done, student.settings.epochs), "cascade epochs"):
             if kept is None:
                 study(student, shards[0], epoch)
             else:
                 study_in_shards(data.engine, student, kept, epoch)
-            data.checkpoints.save(f"epoch-{epoch + 1}", student.memory(), replacing=f"epoch-{epoch}")
+            data.checkpoints.save_epoch(epoch + 1, student.memory())
 
 
 def train_cascade(data: TrainingData, settings: CascadeSettings) -> dict[str, Array]:
     treebank = data.treebank
     ranks = head_ranks(read_head_rules(settings.heads), treebank)
-    tagger, tagged = _tagger(data, settings)
+    tagger, tagged = resume_or_train_tagger(data, settings.tagger, settings.seed)
     is_held_out = hold_out(data.sources, settings.held_out)
     studied, held_out = np.flatnonzero(~is_held_out), np.flatnonzero(is_held_out)
     count = min(settings.shards, len(studied))

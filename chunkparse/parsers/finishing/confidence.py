@@ -81,6 +81,9 @@ class Calibration:
         return Calibration(arrays["calibration.slopes"], arrays["calibration.intercepts"])
 
 
+UNCALIBRATED = Calibration(np.zeros(0, np.float32), np.zeros(0, np.float32))
+
+
 def hold_out(sources: Array, share: float) -> Array:
     """Which trees to keep from training: blocks spread over the main source, if it is large enough."""
     if share * (sources == 0).sum() < _LEAST_HELD_OUT:
@@ -94,7 +97,7 @@ def fit_calibration(predicted: Forest, gold: Forest) -> Calibration:
         [bool(match) for pair in zip(gold.trees(), predicted.trees()) for match in match_brackets(*pair)], bool
     )
     if right.all() or not right.any():
-        return Calibration(np.zeros(0, np.float32), np.zeros(0, np.float32))
+        return UNCALIBRATED
     from sklearn.linear_model import LogisticRegression
 
     signals = _signals(predicted.phrases, predicted.offsets, predicted.tokens.sentences)

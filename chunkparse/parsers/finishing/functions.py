@@ -196,6 +196,18 @@ def _inherited(parsed: Forest, gold: Forest) -> Array:
     return np.where(np.append(known, -1)[at] == wanted, np.append(gold.phrases["function"][places], 0)[at], _UNMATCHED)
 
 
+def common_functions(treebank: Forest) -> tuple[tuple[str, ...], Array]:
+    """The functions that are worth learning, and each phrase's number among them, or NONE."""
+    functions = treebank.phrases["function"]
+    counts = np.bincount(functions - NONE, minlength=1)[1:]
+    names = tuple(
+        treebank.functions[number]
+        for number in np.argsort(-counts, kind="stable")[:_MAX_FUNCTIONS]
+        if counts[number] >= _LEAST_FUNCTION_SHARE * counts.sum()
+    )
+    return names, np.append(renumber(treebank.functions, names), NONE)[functions]
+
+
 def train_labeller(
     treebank: Forest, parsed: Forest, tagged: Tagged, sources: Array, settings: FunctionSettings, seed: int
 ) -> FunctionLabeller:
@@ -204,13 +216,7 @@ def train_labeller(
     Epochs alternate between the gold trees and the parser's own, whose mistakes it must learn to look past.
     """
     phrases, random = treebank.phrases.copy(), np.random.default_rng(seed)
-    counts = np.bincount(phrases["function"] - NONE, minlength=1)[1:]
-    names = tuple(
-        treebank.functions[number]
-        for number in np.argsort(-counts, kind="stable")[:_MAX_FUNCTIONS]
-        if counts[number] >= _LEAST_FUNCTION_SHARE * counts.sum()
-    )
-    phrases["function"] = np.append(renumber(treebank.functions, names), NONE)[phrases["function"]]
+    names, phrases["function"] = common_functions(treebank)
     guesses = parsed.phrases.copy()
     guesses["function"] = _inherited(parsed, replace(treebank, phrases=phrases))
     has_function, phrase_sources = phrases["function"] != NONE, sources[owners(treebank.offsets)]

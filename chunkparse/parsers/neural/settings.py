@@ -1,0 +1,34 @@
+"""The neural model's settings."""
+
+from dataclasses import dataclass, field
+
+from chunkparse.settings import setting
+from chunkparse.tagging.training import TaggerSettings
+
+
+@dataclass(frozen=True)
+class NeuralSettings:
+    """conf/recipes/en-accurate.toml explains each."""
+
+    seed: int = setting(1, low=0)
+    heads: str = ""
+    vectors: str = ""
+    vector_words: int = setting(100_000, low=1)
+    min_count: int = setting(2, low=1)
+    embedding: int = setting(96, low=1, high=1024)
+    hidden: int = setting(128, low=1, high=1024)
+    layers: int = setting(3, low=1, high=16)
+    span_width: int = setting(160, low=1, high=1024)
+    label_width: int = setting(128, low=1, high=1024)
+    epochs: int = setting(30, low=1)
+    batch_tokens: int = setting(800, low=1)
+    rate: float = setting(0.003, low=1e-6)
+    decay: float = setting(0.05, low=0)
+    dropout: float = setting(0.2, low=0, high=0.9)
+    feature_dropout: float = setting(0.15, low=0, high=0.9)
+    averaging: float = setting(0.05, low=0, high=1)
+    other_data_tokens: int = setting(100_000, low=0)
+    held_out: float = setting(0.01, low=0, high=0.5)
+    processes: int = setting(1, low=1)
+    threshold: float = setting(0.42, low=0.01, high=1, adjustable=True)
+    tagger: TaggerSettings = field(default_factory=TaggerSettings)
