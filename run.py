@@ -2,7 +2,7 @@
 
 python3 run.py example     parse the example corpus
 python3 run.py test [...]  run the tests; further arguments go to pytest
-python3 run.py lint        run ruff and mypy
+python3 run.py lint        run ruff and mypy, and check the direction of imports
 """
 
 import hashlib
@@ -15,10 +15,14 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+LINT_IMPORTS = "from importlinter.cli import lint_imports_command; lint_imports_command(['--no-cache'])"
 TASKS = {
     "example": (".", [["examples/quickstart.py"]]),
     "test": (".[test]", [["-m", "pytest"]]),
-    "lint": (".[dev]", [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"]]),
+    "lint": (
+        ".[dev]",
+        [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"], ["-c", LINT_IMPORTS]],
+    ),
 }
 
 

@@ -1,4 +1,4 @@
-"""Fast phrase-structure parsing. These names and `chunkparse.spark.parse` are the public interface."""
+"""Fast phrase-structure parsing. docs/commands.md lists the public interface."""
 
 from chunkparse.documents import Document, Phrase, Sentence, Token
 from chunkparse.errors import ChunkparseError

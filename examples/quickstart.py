@@ -1,12 +1,11 @@
 """Write the example corpus as Parquet, parse it with the `parse` command, and show some of the result."""
 
+import subprocess
 import sys
 from pathlib import Path
 
 import pyarrow.json
 import pyarrow.parquet as pq
-
-from chunkparse.cli import run
 
 corpus, parsed = Path("out/corpus.parquet"), Path("out/parsed")
 corpus.parent.mkdir(exist_ok=True)
@@ -14,7 +13,7 @@ pq.write_table(pyarrow.json.read_json(Path(__file__).with_name("corpus.jsonl")),
 
 command = ["parse", str(corpus), str(parsed), "--mode", "overwrite"]
 print("$ chunkparse", *command, file=sys.stderr)
-if code := run(command):
+if code := subprocess.call([sys.executable, "-m", "chunkparse", *command]):
     sys.exit(code)
 
 for row in pq.read_table(parsed).sort_by("id").slice(0, 3).to_pylist():

@@ -1,3 +1,4 @@
+import importlib.util
 import io
 import sys
 from collections import namedtuple
@@ -7,7 +8,8 @@ from hypothesis import HealthCheck, settings
 
 import chunkparse
 from chunkparse.cli import run
-from chunkparse.corpus.engine import EngineChoice, has_java
+from chunkparse.corpus.engine import EngineChoice
+from chunkparse.engines import has_java
 from tests.support import require
 
 settings.register_profile(
@@ -30,6 +32,12 @@ def parser():
 @pytest.fixture(scope="session")
 def java():
     require(has_java(), "Spark needs Java 17 or later")
+
+
+@pytest.fixture(scope="session")
+def torch():
+    require(importlib.util.find_spec("torch"), "training a neural model needs the `neural` extra")
+    return importlib.import_module("torch")
 
 
 @pytest.fixture(scope="session")
@@ -80,8 +88,10 @@ def refused(cli):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Mark every test that starts Spark, so that they can be run again on another version."""
+    """Mark tests by what they need, so that those on Spark can be run again on another version."""
     for item in items:
+        if "torch" in item.fixturenames:
+            item.add_marker(pytest.mark.torch)
         if "java" in item.fixturenames or (
             getattr(item, "callspec", None) and item.callspec.params.get("engine") == "spark"
         ):

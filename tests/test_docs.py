@@ -36,7 +36,7 @@ def test_python(page, capsys):
 
 
 def test_the_sample_of_output_is_real(parser):
-    tree = parser.parse("The harbour authority opened a new ferry terminal on Monday.").sentences[0].tree
+    tree = parser.parse("The council opened a new ferry terminal on Monday.").sentences[0].tree
     assert tree in (ROOT / "README.md").read_text(encoding="utf-8")
 
 

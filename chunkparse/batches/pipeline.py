@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from chunkparse.batches.arrays import lists, named, structs
+from chunkparse.batches.method import Method
 from chunkparse.batches.reading import Documents, byte_sizes, list_depth, read_texts, read_tokens, standardise
 from chunkparse.batches.schema import (
     COMPLETE,
@@ -24,15 +25,14 @@ from chunkparse.batches.schema import (
 )
 from chunkparse.batches.writing import write_sentences
 from chunkparse.native.jit import Array
-from chunkparse.parsers.method import Method
 from chunkparse.progress import log
 from chunkparse.settings import setting
 from chunkparse.text.sentences import cut_long_sentences
-from chunkparse.trees.forest import Tags
+from chunkparse.trees.forest import Forest, Tags
 from chunkparse.trees.tokens import Tokens, ranges
 
 _PIECE_BYTES = 1 << 18  # of text tokenised at once, unless one document is larger
-_PIECE_TOKENS = 1 << 15  # parsed at once
+_PIECE_TOKENS = 1 << 16  # parsed at once
 
 
 @dataclass(frozen=True)
@@ -76,6 +76,11 @@ class Pipeline:
                 column[start:stop], None if tags is None else tags[start:stop], verdicts[start:stop]
             )
 
+    def parse(self, tokens: Tokens, tags: Tags | None) -> Forest:
+        """Given tags come out as they went in, also those that the method does not know."""
+        forest = self.method.parse(tokens, tags)
+        return forest if tags is None else replace(forest, tags=tags)
+
     def _isolated(self, column: pa.Array, tags: pa.Array | None, verdicts: Array) -> list[Piece]:
         """If the rows fail together, halve them until the one at fault stands alone."""
         try:
@@ -101,7 +106,7 @@ class Pipeline:
         for start, stop in ranges(cuts, _PIECE_TOKENS):
             span = slice(cuts[start], cuts[stop])
             some = Tokens(tokens.chars, tokens.start[span], tokens.end[span], cuts[start : stop + 1] - cuts[start])
-            forest = self.method.parse(some, documents.tags and Tags(documents.tags.ids[span], documents.tags.names))
+            forest = self.parse(some, documents.tags and Tags(documents.tags.ids[span], documents.tags.names))
             statuses = np.where(is_split[start:stop], SPLIT, np.where(forest.complete, COMPLETE, PARTIAL))
             positions = documents.positions[span]
             sentences.append(write_sentences(forest, positions, statuses, settings.omit, settings.function_tags))

@@ -6,15 +6,16 @@ from typing import Any
 import click
 
 from chunkparse.cli.options import engine_options, mode_option, parsed_options
-from chunkparse.corpus.engine import EngineChoice, open_engine
-from chunkparse.corpus.extracting import Extract, read_report, reported_columns
-from chunkparse.corpus.incremental import IncrementalSettings
+from chunkparse.corpus.engine import EngineChoice
 from chunkparse.corpus.inputs import Source
-from chunkparse.corpus.running import run_job
+from chunkparse.engines import open_engine
 from chunkparse.extraction.extractor import Extractor
 from chunkparse.extraction.patterns import Pattern
 from chunkparse.extraction.phrases import SCOPES, Phrases
 from chunkparse.extraction.triples import Triples
+from chunkparse.jobs.extracting import Extract, read_report, reported_columns
+from chunkparse.jobs.incremental import IncrementalSettings
+from chunkparse.jobs.running import run_job
 from chunkparse.progress import log
 
 

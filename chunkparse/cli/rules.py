@@ -3,8 +3,10 @@
 import click
 
 from chunkparse.cli.options import engine_options, tree_job_options
-from chunkparse.corpus.engine import EngineChoice, open_engine
-from chunkparse.corpus.tree_jobs import TreeSource, load_trees
+from chunkparse.corpus.engine import EngineChoice
+from chunkparse.corpus.fetching import fetch_trees
+from chunkparse.corpus.tree_jobs import TreeSource
+from chunkparse.engines import open_engine
 from chunkparse.parsers.tsuruoka.job import build_dictionary
 from chunkparse.progress import log
 from chunkparse.tables import table
@@ -18,7 +20,7 @@ from chunkparse.tables import table
 def rules(source: TreeSource, output: str, mode: str, dev: str | None, normalise: bool, choice: EngineChoice) -> None:
     """Count the grammar rules in treebank files, or in a Parquet column of trees."""
     with open_engine(choice) as engine:
-        held_out = load_trees(engine.storage, dev) if dev else []
+        held_out = fetch_trees(engine.storage, dev) if dev else []
         report = build_dictionary(engine, source, held_out, normalise, output, mode)
     click.echo(
         table([("sentences", "raw rules", "normalised rules"), *(list(row.values()) for row in report["growth"])])

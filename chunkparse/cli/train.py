@@ -6,13 +6,14 @@ from typing import Any
 
 import click
 
-from chunkparse import training
 from chunkparse.cli.options import engine_options, mode_option, set_option
 from chunkparse.cli.printing import scores
-from chunkparse.corpus.engine import EngineChoice, open_engine
+from chunkparse.corpus.engine import EngineChoice
 from chunkparse.corpus.fetching import fetch_annotated
 from chunkparse.corpus.training_data import read_training_data
-from chunkparse.evaluation import score_model
+from chunkparse.engines import open_engine
+from chunkparse.jobs import training
+from chunkparse.jobs.evaluation import score_model
 from chunkparse.models.loading import configure_stored
 from chunkparse.models.recipes import read_recipe
 from chunkparse.progress import log

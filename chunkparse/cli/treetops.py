@@ -3,8 +3,10 @@
 import click
 
 from chunkparse.cli.options import engine_options, tree_job_options
-from chunkparse.corpus.engine import EngineChoice, open_engine
-from chunkparse.corpus.tree_jobs import TreeSource, load_trees
+from chunkparse.corpus.engine import EngineChoice
+from chunkparse.corpus.fetching import fetch_trees
+from chunkparse.corpus.tree_jobs import TreeSource
+from chunkparse.engines import open_engine
 from chunkparse.parsers.thin.database import FRAGMENT_HEIGHT
 from chunkparse.parsers.thin.job import build_database
 from chunkparse.progress import log
@@ -27,7 +29,7 @@ def treetops(
 ) -> None:
     """Count the tree tops, rules and fragments at each level of some trees, for the thin parsers."""
     with open_engine(choice) as engine:
-        held_out = load_trees(engine.storage, dev) if dev else []
+        held_out = fetch_trees(engine.storage, dev) if dev else []
         report = build_database(engine, source, held_out, fragment_height, output, mode)
     if held_out:
         click.echo(table([("automaton", "coverage, %"), *report["coverage"].items()]))

@@ -1,1 +1,1 @@
-"""Jobs over corpora, whichever engine runs them. Nothing here imports Spark."""
+"""Reading and writing corpora, whichever engine runs the job."""

@@ -1,11 +1,9 @@
 """What runs a job: Spark, or this process."""
 
 import os
-import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 import pyarrow as pa
@@ -13,8 +11,6 @@ import pyarrow as pa
 from chunkparse.corpus.sources import Corpus, Ledger
 from chunkparse.corpus.storage import Entry, Storage, is_local
 from chunkparse.corpus.transform import Bound
-from chunkparse.errors import ChunkparseError
-from chunkparse.progress import log
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -22,7 +18,6 @@ Result = TypeVar("Result")
 Key = TypeVar("Key")
 Value = TypeVar("Value")
 Reader = Callable[[Iterator[pa.RecordBatch]], Iterable[Result]]  # gets some of a corpus's rows, in order
-_GET_JAVA = "install Java 17 or later (Debian: apt install default-jre-headless)"
 
 
 class Engine(Protocol):
@@ -96,30 +91,3 @@ class EngineChoice:
 def is_submitted() -> bool:
     """Whether spark-submit started this process, and so has chosen the master."""
     return "PYSPARK_GATEWAY_PORT" in os.environ
-
-
-def has_java() -> bool:
-    home = os.environ.get("JAVA_HOME")
-    return shutil.which(str(Path(home, "bin", "java")) if home else "java") is not None
-
-
-@contextmanager
-def open_engine(choice: EngineChoice) -> Iterator[Engine]:
-    """Spark unless another is named or there is no Java. The JVM starts only once it is needed."""
-    if choice.name == "local" and choice.master:
-        raise ChunkparseError("--master is for Spark; leave it out, or leave out --engine local")
-    on_spark = choice.name != "local"
-    if on_spark and not is_submitted() and not has_java():
-        if choice.name or choice.master:
-            raise ChunkparseError(f"Spark needs Java, and none was found; {_GET_JAVA}, or use --engine local")
-        log.warning("no Java found, so this runs on the local engine; for Spark, %s", _GET_JAVA)
-        on_spark = False
-    if on_spark:
-        from chunkparse.spark.engine import SparkEngine
-
-        with SparkEngine(choice) as engine:
-            yield engine
-    else:
-        from chunkparse.corpus.local import LocalEngine
-
-        yield LocalEngine()

@@ -4,6 +4,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -12,7 +13,7 @@ from chunkparse.corpus.storage import Entry
 from chunkparse.errors import ChunkparseError
 
 _READ_BYTES = 8 << 20
-_ROW_GROUP_BYTES = 32 << 20
+_ROW_GROUP_BYTES = 16 << 20
 _FILE_BYTES = 1 << 30  # before compression
 
 
@@ -61,18 +62,40 @@ def read_batches(path: str, names: list[str]) -> Iterator[pa.RecordBatch]:
             yield from file.iter_batches(min(max(rows, 1), 1024), [group], wanted, use_threads=False)
 
 
+class RowGroups:
+    """One file, written a row group at a time."""
+
+    def __init__(self, sink: Path | BinaryIO, schema: pa.Schema, compression: str = "snappy") -> None:
+        self._file = pq.ParquetWriter(sink, schema, compression=compression)
+        self._waiting: list[pa.RecordBatch] = []
+        self._waiting_bytes = 0
+
+    def add(self, batch: pa.RecordBatch) -> None:
+        self._waiting.append(batch)
+        self._waiting_bytes += batch.nbytes
+        if self._waiting_bytes >= _ROW_GROUP_BYTES:
+            self._flush()
+
+    def _flush(self) -> None:
+        if self._waiting:
+            self._file.write_table(pa.Table.from_batches(self._waiting))
+        self._waiting, self._waiting_bytes = [], 0
+
+    def close(self) -> None:
+        self._flush()
+        self._file.close()
+
+
 class PartWriter:
     """Files of a sensible size. There is always one, so that an empty result has its schema."""
 
     def __init__(self, folder: Path, schema: pa.Schema) -> None:
-        self._folder, self._schema, self._id = folder, schema, uuid.uuid4()
-        self._waiting: list[pa.RecordBatch] = []
-        self._files = self._waiting_bytes = self._file_bytes = 0
+        self._folder, self._schema, self._id, self._files = folder, schema, uuid.uuid4(), 0
         self._start_file()
 
     def _start_file(self) -> None:
         self._name = f"part-{self._files:05}-{self._id}.parquet"
-        self._file = pq.ParquetWriter(self._folder / self._name, self._schema)
+        self._file = RowGroups(self._folder / self._name, self._schema)
         self._files, self._file_bytes = self._files + 1, 0
 
     def add(self, batch: pa.RecordBatch) -> str:
@@ -80,17 +103,9 @@ class PartWriter:
         if self._file_bytes >= _FILE_BYTES:
             self.close()
             self._start_file()
-        self._waiting.append(batch)
-        self._waiting_bytes += batch.nbytes
-        if self._waiting_bytes >= _ROW_GROUP_BYTES:
-            self._flush()
+        self._file.add(batch)
+        self._file_bytes += batch.nbytes
         return self._name
 
-    def _flush(self) -> None:
-        if self._waiting:
-            self._file.write_table(pa.Table.from_batches(self._waiting))
-        self._waiting, self._waiting_bytes, self._file_bytes = [], 0, self._file_bytes + self._waiting_bytes
-
     def close(self) -> None:
-        self._flush()
         self._file.close()

@@ -111,15 +111,6 @@ def find_treebank_files(storage: Storage, paths: Sequence[str]) -> list[Entry]:
     return sorted({file for files in found for file in files if len(files) == 1 or not is_note(file.name)})
 
 
-def load_trees(storage: Storage, path: str) -> list[Tree]:
-    """The trees in a treebank file or folder that is small enough for the driver."""
-    files = find_treebank_files(storage, [path])
-    trees = [tree for file in files for tree in parse_treebank(storage.read(file.path), file.path) if tree.words]
-    if not trees:
-        raise ChunkparseError(f"{path} holds no trees; expected bracketed trees or a NEGRA export")
-    return trees
-
-
 def open_trees(engine: Engine, source: TreeSource) -> Corpus:
     files = find_treebank_files(engine.storage, source.paths)
     if not source.column and not any(map(is_parquet, files)):

@@ -6,10 +6,10 @@ from typing import Any, Protocol
 import pyarrow as pa
 
 from chunkparse.batches.arrays import numbers
-from chunkparse.batches.pipeline import ranges
 from chunkparse.errors import ChunkparseError
 from chunkparse.extraction.parsed import Parsed, fields_of, list_offsets, read_parsed
 from chunkparse.native.jit import Array
+from chunkparse.trees.tokens import ranges
 
 SENTENCE = pa.field("sentence", pa.int32())
 _PIECE_TOKENS = 1 << 16

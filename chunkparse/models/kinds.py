@@ -4,9 +4,9 @@ import importlib
 from typing import Any
 
 from chunkparse.errors import unknown
-from chunkparse.parsers.method import Kind
+from chunkparse.parsers.kind import Kind
 
-_KINDS = {
+KINDS = {
     "cascade": "chunkparse.parsers.cascade.training:CASCADE",
     "neural": "chunkparse.parsers.neural.training:NEURAL",
     "tsuruoka": "chunkparse.parsers.tsuruoka.training:TSURUOKA",
@@ -19,8 +19,8 @@ _KINDS = {
 
 
 def find_kind(name: str) -> Kind[Any]:
-    if name not in _KINDS:
-        raise unknown("kind of model", name, _KINDS, ", or upgrade chunkparse")
-    module, _, attribute = _KINDS[name].partition(":")
+    if name not in KINDS:
+        raise unknown("kind of model", name, KINDS, ", or upgrade chunkparse")
+    module, _, attribute = KINDS[name].partition(":")
     kind: Kind[Any] = getattr(importlib.import_module(module), attribute)
     return kind

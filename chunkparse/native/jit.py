@@ -12,6 +12,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numba
 import numpy as np
 import numpy.typing as npt
+from numba.core.registry import cpu_target
 from numba.extending import register_jitable
 
 from chunkparse.native.cache import KernelCache, cache_folder
@@ -21,6 +22,11 @@ Record: TypeAlias = Any  # one element of a structured array; compiled code read
 # In compiled code int(x) keeps the type of x, and unsigned with signed arithmetic ends in floats.
 wide: Callable[[Any], int] = cast(Any, np.int64)
 F = TypeVar("F", bound=Callable[..., Any])
+
+
+def target_features() -> str:
+    """Of the CPU that kernels are compiled for. They are part of a cached kernel's name."""
+    return str(cpu_target.target_context.codegen().magic_tuple()[2])
 
 
 def kernel(function: F) -> F:

@@ -11,10 +11,11 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from chunkparse.native.jit import Array, kernel, routine, vectorised
+from chunkparse.native.jit import Array, kernel, routine, target_features, vectorised
 from chunkparse.native.simd import I16, I32, I64, address_of, load, splat
 
-TILE_ROWS, TILE_COLUMNS = 4, 16  # eight sums of eight lanes, which leaves AVX2 registers for the operands
+# A tile is eight vectors of sums, which leaves registers for the operands. Its size changes no result.
+TILE_ROWS, TILE_COLUMNS = 4, 32 if "+avx512bw" in target_features() else 16
 INPUT_LIMIT = 4095  # times 127, times the 4,096 inputs of the widest layer, fits int32
 _HALF = TILE_COLUMNS // 2
 
@@ -116,15 +117,22 @@ def _scale(linear: Linear, sums: Array, row: int, factor: float, out: Array) -> 
 
 
 @vectorised
-def quantise_row(values: Array, out: Array) -> float:
+def _quantise_row(values: Array, out: Array) -> float:
     """Fill `out` with the values in units of the scale that is returned."""
-    top = np.float32(1e-12)
-    for column in range(len(values)):
-        top = max(top, abs(values[column]))
+    bits, top_bits = values.view(np.int32), np.int32(0)  # as integers, since the maximum of floats does not vectorise
+    for column in range(len(bits)):
+        top_bits = np.int32(max(top_bits, np.int32(bits[column] & 0x7FFFFFFF)))
+    top = max(np.int32(top_bits).view(np.float32), np.float32(1e-12))
     factor = np.float32(INPUT_LIMIT) / top
     for column in range(len(values)):
         out[column] = np.int32(np.rint(values[column] * factor))
     return float(top / INPUT_LIMIT)
+
+
+@routine
+def _quantise_rows(inputs: Array, rows: Rows) -> None:
+    for row in range(len(inputs)):
+        rows.scales[row] = _quantise_row(inputs[row], rows.values[row])
 
 
 @kernel
@@ -141,7 +149,6 @@ def new_sums(linear: Linear) -> Array:
 def apply(linear: Linear, inputs: Array) -> Array:
     """The layer's outputs by row, followed by padding."""
     rows, out = new_rows(*inputs.shape), np.empty((len(inputs), len(linear.scales)), np.float32)
-    for row in range(len(inputs)):
-        rows.scales[row] = quantise_row(inputs[row], rows.values[row])
+    _quantise_rows(inputs, rows)
     multiply(linear, rows, len(inputs), new_sums(linear), out)
     return out

@@ -4,6 +4,7 @@ LLVM lowers them to whatever the CPU has. All arrays here are contiguous.
 """
 
 import hashlib
+from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -34,18 +35,19 @@ def splat(builder: Any, value: Any, lanes: int = LANES) -> Any:
 
 
 @intrinsic
-def hash_templates(typing_context: Any, templates: Any, slots: Any, stride: Any, out: Any, at: Any) -> Any:
-    """hash_templates(templates, slots, stride, out, at) -> the number of templates.
+def hash_templates(typing_context: Any, templates: Any, place: Any, slots: Any, stride: Any, out: Any, at: Any) -> Any:
+    """hash_templates(templates, place, slots, stride, out, at) -> the number of templates.
 
-    `templates` is a tuple of tuples of integers. Each inner tuple is hashed, with its place, to one of
-    `slots` multiples of `stride`, and stored from out[at] on. The hash is linear (multiply-shift), so a
-    value that several templates hold in the same position is multiplied once.
+    `templates` is a tuple of tuples of integers. Each inner tuple is hashed, with its number and `place`, to one
+    of `slots` multiples of `stride`, and stored from out[at] on. Lists that share a table need different places.
+    The hash is linear (multiply-shift), so a value that several templates hold in one position is multiplied once.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values, slot_count, step, array, first = arguments
+        values, where, slot_count, step, array, first = arguments
+        salt = builder.mul(where, _odd_constant("place"))
         for number, template in enumerate(templates):
-            total = _odd_constant(f"template {number}")
+            total = builder.add(salt, _odd_constant(f"template {number}"))
             for position, atom_type in enumerate(template):
                 atom = builder.extract_value(values, [number, position])
                 atom = context.cast(builder, atom, atom_type, types.int64)
@@ -55,7 +57,7 @@ def hash_templates(typing_context: Any, templates: Any, slots: Any, stride: Any,
             builder.store(builder.trunc(builder.mul(slot, step), I32), target)
         return I64(len(templates))
 
-    return types.int64(templates, types.int64, types.int64, out, types.int64), generate
+    return types.int64(templates, types.int64, types.int64, types.int64, out, types.int64), generate
 
 
 @intrinsic
@@ -87,6 +89,24 @@ def sum_lanes(typing_context: Any, weights: Any, rows: Any, lane: Any, scale: An
 
 
 @intrinsic
+def add_lanes(typing_context: Any, scores: Any, target: Any, added: Any, taken: Any) -> Any:
+    """add_lanes(scores, target, (i, j), (m,)): scores[target+k] = scores[i+k] + scores[j+k] - scores[m+k]."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def vectors(places: Any) -> list[Any]:
+            starts = cgutils.unpack_tuple(builder, places)
+            return [load(builder, address_of(context, builder, scores, arguments[0], at), FLOATS) for at in starts]
+
+        total = reduce(builder.fsub, vectors(arguments[3]), reduce(builder.fadd, vectors(arguments[2])))
+        address = address_of(context, builder, scores, *arguments[:2])
+        builder.store(total, builder.bitcast(address, FLOATS.as_pointer()), align=1)
+
+    return types.void(
+        scores, types.int64, *(types.Tuple([types.int64] * len(each)) for each in (added, taken))
+    ), generate
+
+
+@intrinsic
 def lanes_above(typing_context: Any, scores: Any, one: Any, other: Any, threshold: Any) -> Any:
     """lanes_above(scores, i, j, threshold): a mask with bit k set if scores[i+k] + scores[j+k] > threshold."""
 
@@ -98,6 +118,26 @@ def lanes_above(typing_context: Any, scores: Any, one: Any, other: Any, threshol
         return builder.zext(builder.bitcast(passed, ir.IntType(LANES)), I64)
 
     return types.int64(scores, types.int64, types.int64, types.float32), generate
+
+
+@intrinsic
+def top_lane(typing_context: Any, scores: Any, at: Any, count: Any) -> Any:
+    """top_lane(scores, at, count): the first k, below `count` and LANES, with the greatest scores[at + k]."""
+    numbers = ir.VectorType(I32, LANES)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        is_used = builder.icmp_signed(
+            "<", numbers(list(range(LANES))), splat(builder, builder.trunc(arguments[2], I32))
+        )
+        values = load(builder, address_of(context, builder, scores, *arguments[:2]), FLOATS)
+        top = values = builder.select(is_used, values, FLOATS([float("-inf")] * LANES))
+        for distance in (16, 8, 4, 2, 1):
+            other = builder.shuffle_vector(top, top, numbers([lane ^ distance for lane in range(LANES)]))
+            top = builder.select(builder.fcmp_ordered(">", top, other), top, other)
+        mask = builder.bitcast(builder.fcmp_unordered("==", values, top), ir.IntType(LANES))
+        return builder.zext(builder.cttz(mask, ir.IntType(1)(0)), I64)
+
+    return types.int64(scores, types.int64, types.int64), generate
 
 
 @intrinsic

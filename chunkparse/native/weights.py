@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from chunkparse.native.jit import Array, inline
-from chunkparse.native.simd import LANES, hash_templates, prefetch, sum_lanes
+from chunkparse.native.simd import LANES, hash_templates, prefetch, sum_lanes, top_lane
 
 CACHE_LINE = 64
 _HISTORY = np.dtype([("squares", np.float32), ("drift", np.float32)])
@@ -76,11 +76,14 @@ def weights_from_arrays(name: str, arrays: Mapping[str, Array]) -> Weights:
 
 
 @inline
-def find_rows(weights: Weights, templates: Any, rows: Array, at: int) -> int:
+def find_rows(weights: Weights, templates: Any, rows: Array, at: int, place: int = 0) -> int:
     """Store each template's row from rows[at] on, start fetching them, and return their number."""
-    count = hash_templates(templates, weights.slots, weights.stride, rows, at)
+    count = hash_templates(templates, place, weights.slots, weights.stride, rows, at)
     for number in range(count):
         prefetch(weights.values, rows[np.uint64(at + number)])
+    if weights.stride != CACHE_LINE:  # a row reaches into a second line
+        for number in range(count):
+            prefetch(weights.values, rows[np.uint64(at + number)] + weights.width - 1)
     return int(count)
 
 
@@ -117,6 +120,16 @@ def best_outcome(scores: Array) -> int:
     for outcome in range(len(scores)):
         best = outcome if scores[outcome] > scores[best] else best
     return best
+
+
+@inline
+def best_in_row(scores: Array, count: int) -> int:
+    """The same for the first `count` of a padded row, without a branch for each."""
+    best = top_lane(scores, 0, count)
+    for lane in range(LANES, count, LANES):
+        other = lane + top_lane(scores, lane, count - lane)
+        best = other if scores[np.uint64(other)] > scores[np.uint64(best)] else best
+    return int(best)
 
 
 @inline

@@ -20,7 +20,7 @@ ITEM = np.dtype(
             (name, np.uint32)
             for name in (
                 *("word", "tag", "cluster"),  # of the head
-                *("second_word", "second_cluster"),  # of the head's neighbour, such as the noun in a PP
+                "second_cluster",  # of the head's neighbour, such as the noun in a PP
                 *("first_word", "first_tag", "last_word", "last_tag"),
                 "rule",  # the symbols that it was built from; for a token, the tagger's runner-up
                 "size",  # the logarithm of its length in tokens
@@ -34,7 +34,7 @@ ITEM = np.dtype(
 
 def new_items(longest: int, blank_symbol: int) -> Array:
     items = np.zeros(longest + 2 * MARGIN, ITEM)
-    items["symbol"] = blank_symbol
+    items["symbol"], items["last"] = blank_symbol, -1
     return items
 
 
@@ -53,7 +53,7 @@ def load_tokens(items: Array, sentence: Tagged, min_word_count: int) -> None:
         form = word.form if word.count >= min_word_count else UNKNOWN
         item.word = item.first_word = item.last_word = form
         item.cluster = word.cluster if word.cluster else word.suffix2
-        item.second_word, item.second_cluster = word.shape, word.suffix2
+        item.second_cluster = word.suffix2
         item.rule = mix(tag, sentence.runners_up[token] << 16)
         item.size = item.chain = 0
         item.foreign = word.foreign
@@ -76,14 +76,10 @@ def merge(children: Array, symbol: int, ranks: Array, into: Record) -> None:
             best = child
     head, first, last = children[best], children[0], children[len(children) - 1]
     if len(children) == 1:
-        into.second_word, into.second_cluster, into.chain = (
-            head.second_word,
-            head.second_cluster,
-            head.chain + 1,
-        )
+        into.second_cluster, into.chain = head.second_cluster, head.chain + 1
     else:
         second = children[best + 1 if best + 1 < len(children) else best - 1]
-        into.second_word, into.second_cluster, into.chain = second.word, second.cluster, 0
+        into.second_cluster, into.chain = second.cluster, 0
     into.head, into.word, into.tag, into.cluster = head.head, head.word, head.tag, head.cluster
     into.first, into.first_word, into.first_tag = first.first, first.first_word, first.first_tag
     into.last, into.last_word, into.last_tag = last.last, last.last_word, last.last_tag

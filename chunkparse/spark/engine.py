@@ -23,6 +23,7 @@ from chunkparse.corpus.storage import Entry, LocalStorage, Storage, is_local
 from chunkparse.corpus.transform import Bound
 from chunkparse.errors import ChunkparseError, EngineFailure
 from chunkparse.progress import Progress, log
+from chunkparse.spark.encoding import partition_of, write_parquet
 from chunkparse.spark.failures import SPARK_ERRORS, explain
 from chunkparse.spark.frames import arrow_schema, map_batches, output_fields, spark_fields
 from chunkparse.spark.nanoseconds import Microseconds, TooFine, as_integers, as_microseconds
@@ -49,8 +50,7 @@ class _Routed:
 
 
 def _merged(ledgers: Ledgers, names: list[str]) -> Ledger:
-    """Spark names each partition's file part-<partition>-..."""
-    parts = {int(name.split("-")[1]): name for name in names if name.startswith("part-")}
+    parts = {partition_of(name): name for name in names if name.startswith("part-")}
     if parts.keys() - ledgers.keys() - {0}:  # partition 0 writes a file even if there are no partitions
         raise EngineFailure("some tasks' counts did not reach the driver; run the job again")
     merged = Ledger()
@@ -58,6 +58,12 @@ def _merged(ledgers: Ledgers, names: list[str]) -> Ledger:
         ledger.parts = {parts[partition]: ledger.parts[""]} if ledger.parts and parts else {}
         merged.merge(ledger)
     return merged
+
+
+def _totalled(frame: DataFrame, totals: Mapping[str, str]) -> DataFrame:
+    grouped = frame.groupBy(*(name for name in frame.columns if name not in totals))
+    merged = (getattr(F, function)(name).alias(name) for name, function in totals.items())
+    return grouped.agg(*merged).select(*frame.columns)
 
 
 class SparkEngine:
@@ -170,12 +176,11 @@ class SparkEngine:
         with self.running("rows", corpus.files):
             frame = spread(read_corpus(self.session, corpus), corpus.files)
             function = partial(trace_batches, self._broadcast[1], corpus.columns, ledgers)
-            frame = map_batches(frame, function, output_fields(frame, transform))
+            fields = output_fields(frame, transform)
             if totals:
-                grouped = frame.groupBy(*(name for name in frame.columns if name not in totals))
-                merged = (getattr(F, function)(name).alias(name) for name, function in totals.items())
-                frame = grouped.agg(*merged).select(*frame.columns)
-            frame.write.option("maxRecordsPerFile", 0).parquet(folder)
+                _totalled(map_batches(frame, function, fields), totals).write.parquet(folder)
+            else:
+                write_parquet(frame, function, fields, self.storage, folder)
         return _merged(ledgers.value, [] if totals else [entry.name for entry in self.storage.children(folder)])
 
     @contextmanager
@@ -236,7 +241,7 @@ class SparkEngine:
 
     def check_together(self, processes: int) -> None:
         # A cluster may gain executors while Spark waits for them; this machine cannot.
-        if processes > 1 and self.session.sparkContext.master.startswith("local") and processes > self.cores:
+        if processes > 1 and str(self.session.sparkContext.master).startswith("local") and processes > self.cores:
             raise ChunkparseError(
                 f"{processes} processes cannot run at once on {self.cores} cores; "
                 f"lower `processes`, or give --master 'local[{processes}]'"

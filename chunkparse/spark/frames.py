@@ -1,5 +1,6 @@
 """Transforms as functions from DataFrame to DataFrame."""
 
+import inspect
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
@@ -10,20 +11,22 @@ from pyspark.sql import DataFrame
 from pyspark.sql.pandas.types import from_arrow_type, to_arrow_type
 from pyspark.sql.types import StructField, StructType
 
-from chunkparse.corpus.extracting import Extract, ParsedColumns
-from chunkparse.corpus.fetching import fetch_model
-from chunkparse.corpus.parsing import Columns, Parse
 from chunkparse.corpus.transform import Bound, Transform
 from chunkparse.extraction.patterns import Pattern
 from chunkparse.extraction.phrases import Phrases
 from chunkparse.extraction.triples import Triples
+from chunkparse.jobs.extracting import Extract, ParsedColumns
+from chunkparse.jobs.parsing import Columns, Parse
 from chunkparse.models.loading import DEFAULT_MODEL, configure_stored
+from chunkparse.models.store import fetch_model
 from chunkparse.spark.storage import HadoopStorage
 from chunkparse.spark.workers import Batches, transform_batches, use_one_thread
 
 
 def arrow_schema(schema: StructType) -> pa.Schema:
-    return pa.schema([(field.name, to_arrow_type(field.dataType)) for field in schema])
+    # Later versions of pyspark want the time zone that earlier ones assume.
+    zone: dict[str, Any] = {"timezone": "UTC"} if "timezone" in inspect.signature(to_arrow_type).parameters else {}
+    return pa.schema([(field.name, to_arrow_type(field.dataType, **zone)) for field in schema])
 
 
 def spark_fields(fields: Iterable[pa.Field]) -> list[StructField]:

@@ -24,7 +24,6 @@ _DEFAULTS = {
     "spark.sql.execution.arrow.maxBytesPerBatch": "8m",
     "spark.sql.execution.arrow.maxRecordsPerBatch": "1024",
     "spark.sql.parquet.columnarReaderBatchSize": "256",
-    "spark.hadoop.parquet.block.size": str(32 << 20),
     # Columns that pass through must come out as they went in.
     "spark.sql.legacy.parquet.nanosAsLong": "true",
     "spark.sql.caseSensitive": "true",

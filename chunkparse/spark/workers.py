@@ -20,13 +20,13 @@ THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"
 Ledgers = dict[int, Ledger]
 
 
-class ByPartition(AccumulatorParam[Ledgers]):
+class ByPartition(AccumulatorParam[dict[int, Any]]):
     """Spark may apply a retried task's update twice. Keyed by partition, the second replaces the first."""
 
-    def zero(self, value: Ledgers) -> Ledgers:
+    def zero(self, value: dict[int, Any]) -> dict[int, Any]:
         return {}
 
-    def addInPlace(self, value1: Ledgers, value2: Ledgers) -> Ledgers:
+    def addInPlace(self, value1: dict[int, Any], value2: dict[int, Any]) -> dict[int, Any]:
         value1.update(value2)
         return value1
 
@@ -40,6 +40,11 @@ def use_one_thread() -> None:
     pa.set_memory_pool(pa.system_memory_pool())  # so that numpy can reuse what Arrow frees
 
 
+def this_partition() -> int:
+    context = TaskContext.get()
+    return context.partitionId() if context else 0
+
+
 def transform_batches(transform: Broadcast[Any], batches: Batches) -> Iterator[list[pa.Array]]:
     """A worker keeps a broadcast's value between tasks, so it builds the model once."""
     for batch in batches:
@@ -50,11 +55,11 @@ def trace_batches(
     transform: Broadcast[Any], schema: pa.Schema, ledgers: Accumulator[Ledgers], batches: Batches
 ) -> Iterator[list[pa.Array]]:
     """The same, with an account of the partition's rows. Its part has no name yet."""
-    ledger, context = Ledger(), TaskContext.get()
+    ledger = Ledger()
     for path, columns in traced(transform.value, schema, batches, ledger):
         ledger.add_rows("", path, len(columns[0]))
         yield columns
-    ledgers.add({context.partitionId() if context else 0: ledger})
+    ledgers.add({this_partition(): ledger})
 
 
 def decode_batches(decoder: Broadcast[Any], file_position: int, batches: Batches) -> Iterator[list[pa.Array]]:

@@ -19,6 +19,7 @@ from chunkparse.trees.tokens import Tokens, owners
 _TABLE_SUFFIX = "_lexeme_cluster.json.gz"
 _PATH_BITS = 31
 _SECOND_TAG_SHARE = 0.1
+_SURE_SHARE = 0.997  # treebanks have slips
 _FOLD_BLOCK = 200
 
 
@@ -74,13 +75,24 @@ def _usual_tags(entry: Array, tag: Array, size: int) -> Array:
     return np.where(totals > 0, (usual * 2 + (totals < 3)) % 0xFFFF, 0)
 
 
-def build_lexicon(tokens: Tokens, tags: Array, clusters: Clusters) -> Lexicon:
+def _sure_tags(entry: Array, tag: Array, size: int, least: int) -> Array:
+    tag_count, sure = int(tag.max(initial=0)) + 1, np.zeros(size, np.uint8)
+    pairs, counts = np.unique(entry * tag_count + tag, return_counts=True)
+    totals, (entry, tag) = np.bincount(entry), np.divmod(pairs, tag_count)
+    is_sure = (counts >= least) & (counts >= _SURE_SHARE * totals[entry]) & (tag < 0xFF)
+    sure[entry[is_sure]] = tag[is_sure] + 1
+    return sure
+
+
+def build_lexicon(tokens: Tokens, tags: Array, clusters: Clusters, sure_count: int = 0) -> Lexicon:
     cased, folded = token_keys(tokens, fold=False), token_keys(tokens, fold=True)
     keys = np.unique(np.concatenate([cased, folded, clusters.keys]))
     entries = np.zeros(len(keys), ENTRY)
     entries["cluster"][np.searchsorted(keys, clusters.keys[::-1])] = clusters.paths[::-1]
-    entries["count"] = np.bincount(np.searchsorted(keys, folded), minlength=len(keys)).clip(max=0xFFFF)
+    entries["count"] = np.bincount(np.searchsorted(keys, folded), minlength=len(keys)).clip(max=0xFF)
     entries["usual"] = _usual_tags(np.searchsorted(keys, cased), tags, len(keys))
+    if sure_count:
+        entries["sure"] = _sure_tags(np.searchsorted(keys, cased), tags, len(keys), sure_count)
     return make_lexicon(keys, entries)
 
 
@@ -89,11 +101,13 @@ def assign_folds(sentence_count: int, folds: int) -> Array:
     return np.arange(sentence_count) // max(1, min(_FOLD_BLOCK, sentence_count // folds)) % folds
 
 
-def describe_held_out(tokens: Tokens, tags: Tags, clusters: Clusters, folds: Array) -> Array:
+def describe_held_out(tokens: Tokens, tags: Tags, clusters: Clusters, folds: Array, sure_count: int = 0) -> Array:
     """Describe each fold by a lexicon of the others, so that training meets unknown words as parsing will."""
     words = np.empty(len(tags.ids), WORD)
     token_folds = folds[owners(tokens.sentences)]
     for fold in np.unique(folds):
-        lexicon = build_lexicon(tokens.select(np.flatnonzero(folds != fold)), tags.ids[token_folds != fold], clusters)
+        lexicon = build_lexicon(
+            tokens.select(np.flatnonzero(folds != fold)), tags.ids[token_folds != fold], clusters, sure_count
+        )
         words[token_folds == fold] = describe(lexicon, tokens.select(np.flatnonzero(folds == fold)))
     return words

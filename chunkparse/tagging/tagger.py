@@ -6,14 +6,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from chunkparse.native.jit import Array, inline, kernel, routine
-from chunkparse.native.weights import Weights, find_rows, score_rows, weights_from_arrays, weights_to_arrays
+from chunkparse.native.jit import Array, inline, kernel
+from chunkparse.native.weights import (
+    Weights,
+    best_in_row,
+    find_rows,
+    score_rows,
+    weights_from_arrays,
+    weights_to_arrays,
+)
 from chunkparse.tagging.words import WORD, Lexicon, describe, lexicon_from_arrays, lexicon_to_arrays
 from chunkparse.trees.forest import NONE, Tags
 from chunkparse.trees.tokens import Tokens
 
 MARGIN = 2  # words of context on each side
-MAX_FEATURES = 64
+ROWS = 36  # one for each template
 _CLOSE_CALL = 2.5  # a runner-up further behind than this, in log odds, is not worth reporting
 _BOUNDARY = 1
 
@@ -97,32 +104,30 @@ def score_tags(weights: Weights, window: Window, at: int) -> int:
 
 
 @inline
-def best_two(scores: Array) -> tuple[int, int]:
-    best = second = 0
-    best_score = second_score = np.float32(-np.inf)
-    for tag, score in enumerate(scores):
-        if score > second_score:
-            if score > best_score:
-                second, second_score, best, best_score = best, best_score, tag, score
-            else:
-                second, second_score = tag, score
-    return best, second if best_score - second_score < _CLOSE_CALL else best
+def best_two(scores: Array, count: int) -> tuple[int, int]:
+    """Of a row's first `count` scores. The best one is used up."""
+    best = best_in_row(scores, count)
+    top, scores[best] = scores[best], -np.inf
+    second = best_in_row(scores, count)
+    return best, second if top - scores[second] < _CLOSE_CALL else best
 
 
 def new_window(weights: Weights, longest: int) -> Window:
     words = np.zeros(longest + 2 * MARGIN, WORD)
     words.view(np.uint32)[:] = _BOUNDARY
     tags = np.full(len(words), NONE, np.int32)
-    return Window(words, tags, np.empty(MAX_FEATURES, np.uint32), np.empty(weights.width, np.float32))
+    return Window(words, tags, np.empty(ROWS, np.uint32), np.empty(weights.width, np.float32))
 
 
-@routine
+@inline
 def _tag_sentence(weights: Weights, tag_count: int, window: Window, out: Tagged) -> None:
     load_sentence(window, out.words)
     for token in range(len(out.words)):
-        if out.tags[token] == NONE:
+        if out.tags[token] == NONE and out.words[token].sure:
+            out.tags[token] = out.runners_up[token] = out.words[token].sure - 1
+        elif out.tags[token] == NONE:
             score_tags(weights, window, MARGIN + token)
-            out.tags[token], out.runners_up[token] = best_two(window.scores[:tag_count])
+            out.tags[token], out.runners_up[token] = best_two(window.scores, tag_count)
         window.tags[MARGIN + token] = out.tags[token]
 
 

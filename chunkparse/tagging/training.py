@@ -34,6 +34,7 @@ class TaggerSettings:
     rate: float = setting(0.08, low=1e-6)
     word_dropout: float = setting(0.1, low=0, high=1)
     weights: int = setting(1 << 21, low=1024, high=1 << 30)
+    sure_count: int = setting(0, low=0)
     folds: int = setting(5, low=2)
 
 
@@ -97,7 +98,7 @@ def train_tagger(
     """A tagger, and the treebank as tagged by taggers that had not seen it, or else with its gold tags."""
     tokens, tags, clusters = data.treebank.tokens, data.treebank.tags, read_clusters(settings.clusters)
     folds = assign_folds(tokens.sentence_count, settings.folds)
-    words = describe_held_out(tokens, tags, clusters, folds)
+    words = describe_held_out(tokens, tags, clusters, folds, settings.sure_count)
     words["foreign"] = data.sources[owners(tokens.sentences)] > 0
     held_out = np.unique(folds).tolist() if jackknife else []
     job = _Jackknife(words, tags, tokens.sentences, folds, settings, seed)
@@ -107,7 +108,7 @@ def train_tagger(
         chosen, sentences = members(tokens.sentences, np.flatnonzero(folds == fold))
         tagged = tag_words(weights, len(tags.names), words[chosen], sentences)
         result.tags[chosen], result.runners_up[chosen] = tagged.tags, tagged.runners_up
-    return Tagger(tags.names, build_lexicon(tokens, tags.ids, clusters), final), result
+    return Tagger(tags.names, build_lexicon(tokens, tags.ids, clusters, settings.sure_count), final), result
 
 
 def resume_or_train_tagger(data: TrainingData, settings: TaggerSettings, seed: int) -> tuple[Tagger, Tagged]:

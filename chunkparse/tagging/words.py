@@ -23,14 +23,15 @@ from chunkparse.trees.tokens import Tokens
 from chunkparse.trees.tree import ESCAPES
 
 UNKNOWN = 0
-ENTRY = np.dtype([("cluster", np.uint32), ("usual", np.uint16), ("count", np.uint16)])
+ENTRY = np.dtype([("cluster", np.uint32), ("usual", np.uint16), ("count", np.uint8), ("sure", np.uint8)])
 WORD = np.dtype(
     [
         (name, np.uint32)
         for name in (
             "form",  # the word in lower case, or UNKNOWN if training did not see it
-            "count",  # how often training saw it
+            "count",  # how often training saw it, up to 255
             "usual",  # the tags that it mostly had there
+            "sure",  # one more than the tag that it always had there, or 0
             "cluster",  # its Brown cluster: a path in a binary tree, with the root in the lowest bit
             "lower_cluster",  # that of its lower-case form
             "foreign",  # 1 in a treebank other than the main one: weights joined with it absorb that one's habits
@@ -120,7 +121,7 @@ def _describe(lexicon: Lexicon, tokens: Tokens, words: Array) -> None:
         cased = lower if cased_key == key else lexicon.entries[find(lexicon.lookup, cased_key)]
         _spell(letters, chars, word)
         word.form = key if lower.count else UNKNOWN
-        word.count, word.foreign = lower.count, 0
+        word.count, word.sure, word.foreign = lower.count, cased.sure, 0
         word.usual = cased.usual if cased.usual else lower.usual
         word.cluster = cased.cluster if cased.cluster else lower.cluster
         word.lower_cluster = lower.cluster

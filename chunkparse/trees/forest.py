@@ -1,7 +1,7 @@
 """A batch of trees as flat arrays: a treebank in memory, and what every method returns."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -91,6 +91,12 @@ class Forest:
                 for label, function, first, last, _, parent, _ in phrases.tolist()
             ]
             yield Tree(words[tokens], tags[tokens], brackets)
+
+    def commonest_labels_first(self) -> "Forest":
+        order = np.argsort(-np.bincount(self.phrases["label"], minlength=len(self.labels)), kind="stable")
+        phrases = self.phrases.copy()
+        phrases["label"] = np.argsort(order)[phrases["label"]]
+        return replace(self, phrases=phrases, labels=tuple(self.labels[number] for number in order))
 
     def select(self, sentences: Array) -> "Forest":
         """Some of the trees, with the same inventories."""

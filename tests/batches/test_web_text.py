@@ -22,6 +22,11 @@ PIECES = [
 TEXTS = st.text(max_size=40) | st.lists(st.sampled_from(PIECES), max_size=40).map("".join)
 
 
+@pytest.fixture(scope="module", params=["en-fast", "en-accurate"])
+def parser(request):
+    return chunkparse.load(request.param)
+
+
 def parse(parser, text):
     (row,) = parser.parse_arrow(pa.array([text], pa.string())).to_pylist()
     for sentence in row["sentences"]:
@@ -81,9 +86,10 @@ def test_a_cut_prefers_a_semicolon_to_a_comma(parser):
     assert [(len(sentence), sentence[-1]) for sentence in words(row)] == [(150, ";"), (121, "c")]
 
 
-def test_a_run_of_symbols_is_given_up_on_but_a_long_sentence_is_not(parser):
+def test_the_cascade_gives_up_on_a_run_of_symbols_but_not_on_a_long_sentence():
+    parser = chunkparse.load("en-fast")
     long = "The captain said that the ferry would leave at noon, and " * 15 + "we waited."
-    assert [parse(parser, text)["sentences"][0]["status"] for text in ("😀" * 200, long)] == ["partial", "complete"]
+    assert [parse(parser, text)["sentences"][0]["status"] for text in ("$ " * 200, long)] == ["partial", "complete"]
 
 
 def test_a_url_before_ten_thousand_emoji(parser):

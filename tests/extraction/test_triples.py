@@ -102,8 +102,9 @@ def test_any_tree_gives_triples_within_its_own_sentence(one, other):
     assert all(row["subject"] and row["predicate"] for row in alone)
 
 
-def test_en_fast_keeps_its_accuracy():
-    figures, _ = measure(read_trees([corpus("masc/dev.mrg.gz")]))
+@pytest.mark.parametrize("model", ["en-fast", "en-accurate"])
+def test_the_shipped_parsers_keep_their_accuracy(model):
+    figures, _ = measure(read_trees([corpus("masc/dev.mrg.gz")]), model)
     assert figures["function F1"] >= 82  # as measured; the aim is 88
     assert figures["calibration error, %"] <= 3
     assert figures["precision at recall 50"] >= 93

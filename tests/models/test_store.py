@@ -35,7 +35,8 @@ def test_a_pickle_in_the_archive_is_never_loaded():
         StoredModel.pack("cascade", {}, {"a": np.array([object()])}).arrays()
 
 
-def test_en_fast_is_small_and_was_trained_by_its_recipe():
-    assert sum(path.stat().st_size for path in (SHIPPED / "en-fast").iterdir()) < 15_000_000
-    recipe = json.loads(json.dumps(dataclasses.asdict(read_recipe("en-fast", {}).settings)))
-    assert flatten(read_model("en-fast").manifest["recipe"]).items() <= flatten(recipe).items()
+@pytest.mark.parametrize(("name", "megabytes"), [("en-fast", 15), ("en-accurate", 25), ("en-chunk", 5)])
+def test_a_shipped_model_is_small_and_was_trained_by_its_recipe(name, megabytes):
+    assert sum(path.stat().st_size for path in (SHIPPED / name).iterdir()) < megabytes * 1e6
+    recipe = json.loads(json.dumps(dataclasses.asdict(read_recipe(name, {}).settings)))
+    assert flatten(read_model(name).manifest["recipe"]).items() <= flatten(recipe).items()

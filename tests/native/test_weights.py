@@ -7,6 +7,7 @@ from chunkparse.native.hashing import ABSENT, find, index_keys
 from chunkparse.native.simd import lanes_above
 from chunkparse.native.weights import (
     Weights,
+    best_in_row,
     find_rows,
     finish,
     learn,
@@ -14,6 +15,11 @@ from chunkparse.native.weights import (
     score_outcome,
     score_rows,
 )
+
+
+@numba.njit
+def _best(scores, count):
+    return best_in_row(scores, count)
 
 
 @numba.njit
@@ -38,6 +44,12 @@ def test_lanes_above_matches_numpy():
     scores = np.random.default_rng(0).normal(size=100).astype(np.float32)
     mask = numba.njit(lambda scores: lanes_above(scores, 3, 50, np.float32(0.2)))(scores)
     assert [bool(mask >> lane & 1) for lane in range(32)] == (scores[3:35] + scores[50:82] > 0.2).tolist()
+
+
+@pytest.mark.parametrize("count", [1, 5, 32, 33, 70])
+def test_the_best_in_a_row_is_the_first_of_equals_and_never_padding(count):
+    for scores in np.random.default_rng(0).integers(-9, 9, (50, 96)).astype(np.float32):
+        assert _best(scores, count) == scores[:count].argmax()
 
 
 def test_templates_hash_apart_and_stay_inside_the_table():

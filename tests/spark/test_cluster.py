@@ -26,7 +26,7 @@ from chunkparse.native.cache import cache_folder
 from tests.support import ROOT
 
 ENTRY = ROOT / "docker" / "entrypoint.sh"
-FILES, ROWS = 8, 1000
+FILES, ROWS = 8, {"en-fast": 1000, "en-accurate": 100}
 SENTENCE = "The captain of ferry {} said that the boat would leave at noon, and we painted the small cabin. " * 4
 
 
@@ -153,18 +153,32 @@ def cluster(java, tmp_path_factory):
             kill_all(process)
 
 
-@pytest.fixture(scope="module")
-def clean(cluster):
+@pytest.fixture(scope="module", params=ROWS)
+def clean(cluster, request):
     """A corpus, a model that only the driver can find, and what a run without faults makes of them."""
     from chunkparse.cli import run
 
+    for name in ("in", "custom", "clean", "survived", "resumed"):
+        shutil.rmtree(cluster.folder / name, ignore_errors=True)
     (cluster.folder / "in").mkdir()
-    shutil.copytree(SHIPPED / "en-fast", cluster.folder / "custom")
+    rows = ROWS[request.param]
+    shutil.copytree(SHIPPED / request.param, cluster.folder / "custom")
     for file in range(FILES):
-        ids = range(file * ROWS, (file + 1) * ROWS)
+        ids = range(file * rows, (file + 1) * rows)
         table = pa.table({"id": ids, "text": [SENTENCE.format(*[number] * 4) for number in ids]})
         pq.write_table(table, cluster.folder / "in" / f"{file}.parquet")
-    assert run(["parse", str(cluster.folder / "in"), str(cluster.folder / "clean"), "--engine=local"]) == 0
+    assert (
+        run(
+            [
+                "parse",
+                str(cluster.folder / "in"),
+                str(cluster.folder / "clean"),
+                "--engine=local",
+                f"--model={request.param}",
+            ]
+        )
+        == 0
+    )
     return outcome(cluster.folder / "clean")
 
 

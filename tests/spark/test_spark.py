@@ -9,8 +9,9 @@ import pyarrow.parquet as pq
 import pytest
 
 from chunkparse import ChunkparseError
-from chunkparse.corpus.engine import EngineChoice, open_engine
-from chunkparse.corpus.parsing import Columns, Parse
+from chunkparse.corpus.engine import EngineChoice
+from chunkparse.engines import open_engine
+from chunkparse.jobs.parsing import Columns, Parse
 from chunkparse.models.loading import configure
 from chunkparse.spark import parse
 from chunkparse.spark.workers import ByPartition, transform_batches, use_one_thread
@@ -18,12 +19,12 @@ from tests.support import ROOT
 
 
 def test_the_dataframe_function(spark, parser):
-    frame = spark.createDataFrame([(1, "It rains."), (2, None)], "id int, body string")
+    frame = spark.createDataFrame([(1, "It rains."), (2, None)], "id int, body string").selectExpr("*", "now() AS at")
     rows = parse(frame, text_column="body").orderBy("id").collect()
     assert [row.parse.asDict(recursive=True) for row in rows] == parser.parse_arrow(
         pa.array(["It rains.", None])
     ).to_pylist()
-    with pytest.raises(ChunkparseError, match="choose from: id, body"):
+    with pytest.raises(ChunkparseError, match="choose from: id, body, at"):
         parse(frame)
 
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -5,8 +7,9 @@ from chunkparse.corpus.local import LocalEngine
 from chunkparse.corpus.training_data import read_training_data
 from chunkparse.errors import ChunkparseError
 from chunkparse.tagging.lexicon import build_lexicon, describe_held_out, read_clusters
+from chunkparse.tagging.tagger import ROWS, Window, _templates
 from chunkparse.tagging.training import TaggerSettings, train_tagger
-from chunkparse.tagging.words import UNKNOWN, describe
+from chunkparse.tagging.words import UNKNOWN, WORD, describe
 from chunkparse.trees.forest import Tags
 from chunkparse.trees.tokens import Tokens
 from tests.support import TINY, tiny_forest
@@ -46,3 +49,17 @@ def test_clusters_from_a_file(tmp_path):
     (tmp_path / "paths").write_text("cat 011\n")
     with pytest.raises(ChunkparseError, match="paths:1"):
         read_clusters(str(tmp_path / "paths"))
+
+
+def test_only_a_common_word_with_one_tag_is_sure_and_a_given_tag_still_wins(tagger):
+    noun, verb = tagger.names.index("NN"), tagger.names.index("VBD")
+    tags = np.array([verb] * 3 + [verb, verb, verb, noun] + [verb] * 2)
+    lexicon = build_lexicon(Tokens.from_words([["The"] * 3 + ["mixed"] * 4 + ["rare"] * 2]), tags, read_clusters(""), 3)
+    tokens, sure = Tokens.from_words([["The", "the", "mixed", "rare"]]), replace(tagger, lexicon=lexicon)
+    assert describe(lexicon, tokens)["sure"].tolist() == [verb + 1, 0, 0, 0]
+    assert [sure.tag(tokens, given).tags[0] for given in (None, Tags.from_strings(["NN"] * 4))] == [verb, noun]
+
+
+def test_there_is_room_for_every_template():
+    window = Window(np.zeros(5, WORD).view(np.recarray), np.zeros(5), None, None)
+    assert len(_templates(window, 2)) == ROWS

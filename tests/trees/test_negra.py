@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from chunkparse.corpus.local import LocalEngine
 from chunkparse.corpus.training_data import TrainingData
 from chunkparse.errors import ChunkparseError
-from chunkparse.evaluation import predict, score
+from chunkparse.jobs.evaluation import predict, score
 from chunkparse.models.loading import configure_stored
 from chunkparse.models.recipes import read_recipe
 from chunkparse.parser import Parser

@@ -3,9 +3,10 @@
 import numpy as np
 
 from chunkparse.native.jit import Array, inline, kernel, routine
+from chunkparse.parsers.cascade.edges import score_edges
 from chunkparse.parsers.cascade.lattice import Lattice, choose_best, set_marginals, viterbi
-from chunkparse.parsers.cascade.level import Level, Scorer, propose, score_edges
-from chunkparse.parsers.items import MARGIN, MAX_PHRASES_PER_TOKEN, close_sequence, load_tokens, merge, record_phrase
+from chunkparse.parsers.cascade.level import Level, Scorer, begin_sentence, propose, score_spans
+from chunkparse.parsers.items import MARGIN, MAX_PHRASES_PER_TOKEN, close_sequence, merge, record_phrase
 from chunkparse.tagging.tagger import Tagged
 from chunkparse.trees.forest import PHRASE
 
@@ -15,13 +16,14 @@ _EFFORT_PER_TOKEN, _SHORT_SENTENCE = 120, 30
 _LENIENCE = np.float32(4)  # how much lower the pruning threshold is when nothing was chosen
 
 
-@routine
+@inline
 def decide(scorer: Scorer, level: Level, lattice: Lattice, count: int) -> tuple[int, int]:
     """Score a level and choose its chunks. Return the numbers of candidates and of chunks."""
-    score_edges(scorer, level, count)
+    score_edges(scorer.edges, level.edges, level.items, count)
     found = chunks = 0
     for prune in (scorer.prune, scorer.prune - _LENIENCE, np.float32(-np.inf)):
         found = propose(scorer, level, count, prune)
+        score_spans(scorer, level, found)
         chunks = viterbi(lattice, level.candidates[:found], count)
         if chunks or (found and prune < scorer.prune):
             break
@@ -35,10 +37,13 @@ def is_finished(scorer: Scorer, level: Level, chosen: Array) -> bool:
     return len(chosen) == 0 or level.candidates[chosen[0]].label == len(scorer.grammar.ranks)
 
 
-@routine
+@inline
 def reduce(scorer: Scorer, level: Level, count: int, chosen: Array, phrases: Array) -> int:
     """Replace the chosen chunks by phrases, record those, and return the new number of items."""
     items, ranks = level.items[MARGIN:], scorer.grammar.ranks
+    is_new = level.edges.is_new[MARGIN:]
+    for item in range(count):
+        is_new[item] = False
     read = written = level.candidates[chosen[0]].start
     for number in range(len(chosen) + 1):
         stop = level.candidates[chosen[number]].start if number < len(chosen) else count
@@ -50,6 +55,7 @@ def reduce(scorer: Scorer, level: Level, count: int, chosen: Array, phrases: Arr
             symbol = ranks.shape[1] - len(ranks) + chunk.label
             merge(items[chunk.start : chunk.end], symbol, ranks[chunk.label], item)
             record_phrase(item, chunk.label, chunk.marginal, phrase)
+            is_new[written] = True
             read, written = chunk.end, written + 1
     close_sequence(level.items, written)
     return written
@@ -79,7 +85,7 @@ def parse_batch(
     for sentence in range(len(complete)):
         span = slice(sentences[sentence], sentences[sentence + 1])
         words = tagged.words[span]
-        load_tokens(level.items, Tagged(words, tagged.tags[span], tagged.runners_up[span]), scorer.min_word_count)
+        begin_sentence(scorer, level, Tagged(words, tagged.tags[span], tagged.runners_up[span]))
         built, complete[sentence] = _parse_sentence(scorer, level, lattice, len(words), phrases[offsets[sentence] :])
         offsets[sentence + 1] = offsets[sentence] + built
     return phrases[: offsets[-1]], offsets, complete

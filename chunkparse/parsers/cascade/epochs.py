@@ -26,9 +26,9 @@ class Student(NamedTuple):
     spans: Learner
 
     @staticmethod
-    def blank(grammar: Grammar, settings: CascadeSettings) -> "Student":
+    def blank(grammar: Grammar, width: int, settings: CascadeSettings) -> "Student":
         lanes = padded(len(grammar.ranks) + 1)
-        edges = new_learner(settings.edge_weights, 3 * lanes, 3 * lanes, settings.rate)
+        edges = new_learner(settings.edge_weights, width, width, settings.rate)
         return Student(grammar, settings, edges, new_learner(settings.span_weights, lanes, 1, settings.rate))
 
     def memory(self) -> dict[str, Array]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chunkparse.native.jit import Array, inline, routine
+from chunkparse.native.jit import Array, inline
 
 SKIP = -1
 _SMALLEST_TOTAL = 1e-12
@@ -28,7 +28,7 @@ def new_lattice(longest: int) -> Lattice:
     return Lattice(np.empty(size), np.empty(size, np.int32), np.empty(size), np.empty(size), np.empty(size, np.int32))
 
 
-@routine
+@inline
 def viterbi(lattice: Lattice, candidates: Array, count: int) -> int:
     """Put the best chunking of `count` items in `lattice.chosen`, and return its number of chunks."""
     best, arrival = lattice.best, lattice.arrival
@@ -61,7 +61,7 @@ def _weight(gain: float) -> float:
     return 1.0 if gain == 0 else np.exp(np.float32(gain))
 
 
-@routine
+@inline
 def set_marginals(lattice: Lattice, candidates: Array, count: int) -> None:
     """Forward-backward, after `viterbi`: weights are taken relative to its scores, so none overflows.
 

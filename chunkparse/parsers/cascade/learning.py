@@ -7,15 +7,16 @@ import numpy as np
 from chunkparse.native.jit import Array, inline, kernel, routine
 from chunkparse.native.weights import Learner, learn
 from chunkparse.parsers.cascade.decoding import decide, is_finished, reduce
+from chunkparse.parsers.cascade.edges import END, INSIDE, START, boundary_of, lane_of
+from chunkparse.parsers.cascade.features import EDGE_ROWS, SPAN_ROWS
 from chunkparse.parsers.cascade.lattice import Lattice
-from chunkparse.parsers.cascade.level import END, INSIDE, START, Level, Scorer, edge_rows, is_wanted
+from chunkparse.parsers.cascade.level import Level, Scorer, begin_sentence, is_wanted
 from chunkparse.parsers.cascade.oracle import Oracle, set_wanted, settle
-from chunkparse.parsers.items import load_tokens
 from chunkparse.tagging.tagger import Tagged
 
 _NEGLIGIBLE = 0.01
-SAFETY = 2.0  # training prunes this far below the threshold, and pushes right chunks up to it
-_PUSH = 0.5
+SAFETY = 2.5  # training prunes this far below the threshold
+_PUSH, _PUSHED_TO = 0.5, 2.0  # and pushes right chunks until they are this far above its own
 STEP = np.dtype([("sentence", np.int32), ("explore", np.bool_), ("clock", np.float32)], align=True)
 
 
@@ -45,21 +46,21 @@ def _update(trainer: Trainer, count: int, found: int, clock: float) -> None:
         candidate, wanted = level.candidates[number], is_wanted(level, level.candidates[number])
         gradient = wanted - candidate.marginal
         if abs(gradient) > _NEGLIGIBLE:
-            rows = level.span_rows[candidate.rows : candidate.rows + level.feature_counts[1]]
-            learn(trainer.spans, rows, candidate.label, gradient, clock)
-        if wanted and candidate.edge_score < trainer.scorer.prune + SAFETY:
+            learn(trainer.spans, level.span_rows[candidate.rows :][:SPAN_ROWS], candidate.label, gradient, clock)
+        if wanted and candidate.edge_score < trainer.scorer.prune + _PUSHED_TO:
             gradient += _PUSH
         if abs(gradient) > _NEGLIGIBLE:
-            gradients[candidate.start, START * lanes + candidate.label] += gradient
-            gradients[candidate.end, END * lanes + candidate.label] += gradient
+            lane = lane_of(level.edges, candidate.label)
+            gradients[candidate.start, START * lanes + lane] += gradient
+            gradients[candidate.end, END * lanes + lane] += gradient
             for edge in range(candidate.start + 1, candidate.end):
-                gradients[edge, INSIDE * lanes + candidate.label] += gradient
+                gradients[edge, INSIDE * lanes + lane] += gradient
     for edge in range(count + 1):
-        first, last = edge_rows(level, edge)
+        rows = level.edges.rows[boundary_of(level.items, edge) * EDGE_ROWS :][:EDGE_ROWS]
         for place, gradient in enumerate(gradients[edge]):
             if gradient != 0:
                 if abs(gradient) > _NEGLIGIBLE:
-                    learn(trainer.edges, level.edge_rows[first:last], place, gradient, clock)
+                    learn(trainer.edges, rows, place, gradient, clock)
                 gradients[edge, place] = 0
 
 
@@ -96,6 +97,6 @@ def run_epoch(trainer: Trainer, examples: Examples, steps: Array) -> None:
     for step in steps:
         span = slice(examples.sentences[step.sentence], examples.sentences[step.sentence + 1])
         sentence = Tagged(tagged.words[span], tagged.tags[span], tagged.runners_up[span])
-        load_tokens(trainer.level.items, sentence, trainer.scorer.min_word_count)
+        begin_sentence(trainer.scorer, trainer.level, sentence)
         gold = examples.phrases[examples.offsets[step.sentence] : examples.offsets[step.sentence + 1]]
         _learn_sentence(trainer, len(sentence.words), gold, step.explore, step.clock)

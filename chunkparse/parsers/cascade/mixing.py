@@ -36,7 +36,7 @@ def _columns(learner: Learner, start: int) -> list[Array]:
 
 def _learn_apart(shared: tuple[Student, int], shard: Examples) -> Iterator[tuple[Key, Change]]:
     common, epoch = shared
-    own = Student.blank(common.grammar, common.settings)
+    own = Student.blank(common.grammar, common.edges.weights.width, common.settings)
     own.recall(common.memory())
     study(own, shard, epoch)
     for table, (before, after) in enumerate(((common.edges, own.edges), (common.spans, own.spans))):

@@ -1,7 +1,7 @@
 """The cascade as a model: its settings, its stored arrays, and parsing a batch."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -33,10 +33,10 @@ class CascadeSettings:
     word_dropout: float = setting(0.1, low=0, high=1)
     other_data_share: float = setting(1.0, low=0, high=1)
     min_pair_count: int = setting(2, low=1)
-    min_word_count: int = setting(3, low=1)
+    min_word_count: int = setting(3, low=1, high=255)
     edge_weights: int = setting(1 << 22, low=1024, high=1 << 30)
     span_weights: int = setting(1 << 22, low=1024, high=1 << 30)
-    prune: float = setting(0.0, adjustable=True)
+    prune: float = setting(0.5, adjustable=True)
     shards: int = setting(1, low=1)
     driver_trees: int = setting(100_000, low=1)
     held_out: float = setting(0.03, low=0, high=0.5)
@@ -64,7 +64,7 @@ class Cascade:
         tagged = self.tagger.tag(tokens, tags)
         forest = self.labeller.label(chunk(self.scorer, tagged, tokens, self.tagger.names, self.labels), tagged)
         self.calibration.apply(forest)
-        return replace(forest, tags=tags) if tags else forest
+        return forest
 
     def to_arrays(self) -> dict[str, Array]:
         return {

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -10,6 +10,7 @@ import pyarrow as pa
 from chunkparse.corpus.training_data import TrainingData
 from chunkparse.corpus.tree_corpus import Overflow
 from chunkparse.native.jit import Array
+from chunkparse.parsers.cascade.edges import row_width
 from chunkparse.parsers.cascade.epochs import Student, study
 from chunkparse.parsers.cascade.grammar import induce_grammar
 from chunkparse.parsers.cascade.learning import Examples
@@ -17,7 +18,7 @@ from chunkparse.parsers.cascade.mixing import study_in_shards
 from chunkparse.parsers.cascade.model import Cascade, CascadeSettings, chunk
 from chunkparse.parsers.finishing.confidence import fit_calibration, hold_out
 from chunkparse.parsers.finishing.functions import train_labeller
-from chunkparse.parsers.method import Kind
+from chunkparse.parsers.kind import Kind
 from chunkparse.progress import track
 from chunkparse.tagging.tagger import Tagged, Tagger
 from chunkparse.tagging.training import drop_words, resume_or_train_tagger
@@ -71,13 +72,15 @@ def _run_epochs(data: TrainingData, student: Student, shards: list[Examples], ta
 
 
 def train_cascade(data: TrainingData, settings: CascadeSettings) -> dict[str, Array]:
+    data = replace(data, treebank=data.treebank.commonest_labels_first())
     treebank = data.treebank
     ranks = head_ranks(read_head_rules(settings.heads), treebank)
     tagger, tagged = resume_or_train_tagger(data, settings.tagger, settings.seed)
     is_held_out = hold_out(data.sources, settings.held_out)
     studied, held_out = np.flatnonzero(~is_held_out), np.flatnonzero(is_held_out)
     count = min(settings.shards, len(studied))
-    student = Student.blank(induce_grammar(treebank, ranks, settings.min_pair_count), settings)
+    width = row_width(np.bincount(treebank.phrases["label"]))
+    student = Student.blank(induce_grammar(treebank, ranks, settings.min_pair_count), width, settings)
     _run_epochs(data, student, [_examples(treebank, tagged, studied[first::count]) for first in range(count)], tagger)
     scorer = student.finished()
     # With words dropped, the parser's trees for its own training data have more of the mistakes that it will make.

@@ -10,7 +10,7 @@ from chunkparse.native.jit import Array, inline, kernel, routine
 from chunkparse.native.weights import (
     Learner,
     Weights,
-    best_outcome,
+    best_in_row,
     find_rows,
     finish,
     learn_softmax,
@@ -27,7 +27,7 @@ from chunkparse.trees.forest import NONE, Forest, renumber
 from chunkparse.trees.tokens import owners
 from chunkparse.trees.tree import TOP_LEVEL
 
-_MAX_FEATURES = 32
+ROWS = 21  # one for each template
 _MAX_FUNCTIONS = 63  # the commonest; with "none" they fill two blocks of lanes
 _LEAST_FUNCTION_SHARE = 0.0003
 _LEAST_SHARE = 0.002  # a label that has a function less often than this is never given one
@@ -120,7 +120,7 @@ def _mark_highest(sentence: _Sentence) -> None:
         sentence.starting[sentence.phrases[number].first] = sentence.ending[sentence.phrases[number].last] = number
 
 
-@routine
+@inline
 def _score(weights: Weights, sentence: _Sentence, number: int) -> int:
     count = find_rows(weights, _templates(sentence, number), sentence.rows, 0)
     score_rows(weights, sentence.rows[:count], sentence.scores)
@@ -132,7 +132,7 @@ def _label_sentence(weights: Weights, outcomes: int, labelled: Array, sentence: 
     for number, phrase in enumerate(sentence.phrases):
         if labelled[phrase.label]:
             _score(weights, sentence, number)
-            phrase.function = best_outcome(sentence.scores[:outcomes]) + NONE
+            phrase.function = best_in_row(sentence.scores, outcomes) + NONE
 
 
 @routine
@@ -149,7 +149,7 @@ def _visit(
 ) -> None:
     """Label the sentences in `order`, or learn from them. Outcome 0 is no function."""
     starting, ending = np.empty((2, len(batch.tagged.tags)), np.int32)
-    rows, scores = np.empty(_MAX_FEATURES, np.uint32), np.empty(weights.width, np.float32)
+    rows, scores = np.empty(ROWS, np.uint32), np.empty(weights.width, np.float32)
     for step, number in enumerate(order):
         span = slice(batch.sentences[number], batch.sentences[number + 1])
         phrases = batch.phrases[batch.offsets[number] : batch.offsets[number + 1]]

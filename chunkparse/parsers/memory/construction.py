@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from chunkparse.native.jit import Array, Record, inline, kernel, routine, wide
+from chunkparse.parsers.finite_state.sequences import Sequences
 from chunkparse.parsers.memory.instances import SENTENCE, InstanceBase, is_complete, locate, shared_length
-from chunkparse.parsers.thin.chunking.sequences import Sequences
 from chunkparse.trees.forest import NONE
 
 # How a match was made. All but the last two are instances of the index of words.

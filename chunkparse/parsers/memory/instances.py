@@ -11,7 +11,7 @@ import numpy as np
 
 from chunkparse.native.hashing import SEED, mix
 from chunkparse.native.jit import Array, inline, kernel
-from chunkparse.parsers.thin.chunking.sequences import batch_phrases
+from chunkparse.parsers.finite_state.sequences import batch_phrases
 from chunkparse.trees.forest import NONE, Forest
 from chunkparse.trees.tokens import Tokens, members, owners
 

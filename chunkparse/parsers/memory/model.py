@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from chunkparse.native.jit import Array
+from chunkparse.parsers.finite_state.cascade import Transducer, compile_grammar, run_cascade
+from chunkparse.parsers.finite_state.grammar import Alphabet
+from chunkparse.parsers.finite_state.induction import InductionSettings
+from chunkparse.parsers.finite_state.sequences import Sequences, assemble, batch_phrases
 from chunkparse.parsers.memory.construction import ATTACHED, WHOLE_SENTENCE, Input, construct_trees
 from chunkparse.parsers.memory.functions import UNDECIDED, FunctionMemory
 from chunkparse.parsers.memory.instances import INSTANCE, InstanceBase
-from chunkparse.parsers.thin.chunking.cascade import Transducer, compile_grammar, run_cascade
-from chunkparse.parsers.thin.chunking.grammar import Alphabet
-from chunkparse.parsers.thin.chunking.induction import InductionSettings
-from chunkparse.parsers.thin.chunking.sequences import Sequences, assemble, batch_phrases
 from chunkparse.parsers.thin.deterministic import find_and_join
 from chunkparse.parsers.thin.pieces import Pieces, Table
 from chunkparse.settings import setting
@@ -63,7 +63,7 @@ class Tusbl:
             phrases["function"] = UNDECIDED
         forest = with_heads(assemble(tokens, known, built, complete, self.labels), self.ranks)
         self.memory.label(forest)
-        return replace(forest, tags=tags or known, functions=self.functions)
+        return replace(forest, functions=self.functions)
 
     def match(self, tokens: Tokens, tags: Array, evidence: int) -> tuple[Sequences, Array, Array, Array]:
         """The chunks on top; those at every depth; the matches; and which of the chunks had none."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from chunkparse.parsers.thin.chunking.sequences import Sequences
+from chunkparse.parsers.finite_state.sequences import Sequences
 from chunkparse.parsers.thin.database import SLOT, TOP, Entry, tabulate
 from chunkparse.parsers.thin.pieces import Pieces, compile_pieces, symbol_names
 from chunkparse.trees.forest import Forest

@@ -8,15 +8,15 @@ from chunkparse.corpus.training_data import TrainingData
 from chunkparse.errors import ChunkparseError
 from chunkparse.files import read_text
 from chunkparse.native.jit import Array
+from chunkparse.parsers.finite_state.cascade import compile_grammar, run_cascade
+from chunkparse.parsers.finite_state.grammar import Alphabet
+from chunkparse.parsers.finite_state.induction import induce_grammar
+from chunkparse.parsers.finite_state.sequences import Sequences
+from chunkparse.parsers.kind import Kind
 from chunkparse.parsers.memory.functions import remember_functions
 from chunkparse.parsers.memory.instances import store_trees
 from chunkparse.parsers.memory.model import Tusbl, TusblSettings
 from chunkparse.parsers.memory.tops import store_tops
-from chunkparse.parsers.method import Kind
-from chunkparse.parsers.thin.chunking.cascade import compile_grammar, run_cascade
-from chunkparse.parsers.thin.chunking.grammar import Alphabet
-from chunkparse.parsers.thin.chunking.induction import induce_grammar
-from chunkparse.parsers.thin.chunking.sequences import Sequences
 from chunkparse.tagging.training import train_tagger
 from chunkparse.trees.forest import Forest
 from chunkparse.trees.heads import head_ranks, read_head_rules, with_heads

@@ -33,9 +33,9 @@ def new_chart(longest: int) -> Chart:
 
 
 @inline
-def _log_add(one: float, other: float) -> float:
+def _log_add(one: np.float32, other: np.float32) -> np.float32:
     gap = -abs(one - other)
-    return max(one, other) + (np.log1p(np.exp(gap)) if gap > _NEGLIGIBLE else np.float32(0))
+    return np.float32(max(one, other) + (np.log1p(np.exp(gap)) if gap > _NEGLIGIBLE else np.float32(0)))
 
 
 @routine

@@ -4,15 +4,15 @@ A sentence's positions are START, its words and STOP. Sentences come longest fir
 still running at a step are the first few.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from chunkparse.native.jit import Array, inline, kernel, vectorised
+from chunkparse.native.jit import Array, inline, kernel, routine, vectorised
 from chunkparse.native.matrices import INPUT_LIMIT, Linear, apply, multiply, new_rows, new_sums
 from chunkparse.parsers.neural.inputs import START, STOP, VECTOR_SCALE, Inputs
 
-_F = np.float32
+_F: Any = np.float32
 _TANH_LIMIT = _F(4.97)  # where the approximation reaches 1
 _NORM_EPSILON = _F(1e-5)
 
@@ -32,10 +32,24 @@ class Layer(NamedTuple):
     shifts: Array
 
 
+class _Running(NamedTuple):
+    """By sentence."""
+
+    recurrent: Array
+    cells: Array
+    hidden: Array
+
+
 @vectorised
 def _add_row(values: Array, scale: float, out: Array) -> None:
     for column in range(len(values)):
         out[column] += values[column] * _F(scale)
+
+
+@routine
+def _add_rows(table: Array, scales: Array, rows: Array, out: Array) -> None:
+    for row in rows:
+        _add_row(table[row], scales[row], out)
 
 
 @kernel
@@ -48,8 +62,7 @@ def embed(embeddings: Embeddings, inputs: Inputs, sentences: Array) -> Array:
         _add_row(table[STOP], scales[STOP], out[sentences[sentence + 1] + shift])
         for token in range(sentences[sentence], sentences[sentence + 1]):
             state = out[token + shift]
-            for row in inputs.rows[token]:
-                _add_row(table[row], scales[row], state)
+            _add_rows(table, scales, inputs.rows[token], state)
             _add_row(vectors[inputs.vectors[token]], VECTOR_SCALE, state[table.shape[1] :])
     return out
 
@@ -79,6 +92,15 @@ def _step(gates: Array, recurrent: Array, cell: Array, total: Array, hidden: Arr
         hidden[unit] = np.int32(np.rint(output * _F(INPUT_LIMIT)))
 
 
+@routine
+def _advance(running: _Running, gates: Array, positions: Array, move: tuple[int, bool], totals: Array) -> None:
+    step, backward = move
+    for sentence in range(len(positions) - 1):
+        at = positions[sentence + 1] - 1 - step if backward else positions[sentence] + step
+        total = totals[at, running.cells.shape[1] * backward :]
+        _step(gates[at], running.recurrent[sentence], running.cells[sentence], total, running.hidden[sentence])
+
+
 @kernel
 def _recur(recurrence: Linear, gates: Array, positions: Array, backward: bool, totals: Array) -> None:
     running, size = len(positions) - 1, totals.shape[1] // 2
@@ -89,10 +111,7 @@ def _recur(recurrence: Linear, gates: Array, positions: Array, backward: bool, t
         while positions[running] - positions[running - 1] <= step:
             running -= 1
         multiply(recurrence, hidden, running, sums, recurrent)
-        for sentence in range(running):
-            at = positions[sentence + 1] - 1 - step if backward else positions[sentence] + step
-            total = totals[at, size * backward :]
-            _step(gates[at], recurrent[sentence], cells[sentence], total, hidden.values[sentence])
+        _advance(_Running(recurrent, cells, hidden.values), gates, positions[: running + 1], (step, backward), totals)
 
 
 @vectorised

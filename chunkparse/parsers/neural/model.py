@@ -1,7 +1,7 @@
 """The neural parser as a model: its stored arrays, and parsing a batch without PyTorch."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from chunkparse.trees.forest import NONE, Forest, Tags, link_parents
 from chunkparse.trees.heads import with_heads
 from chunkparse.trees.tokens import Tokens, members, offsets_of, owners, ranges
 
-_GROUP_TOKENS = 1024  # run through the network at once, so that their gates stay in the cache
+GROUP_TOKENS = 1024  # run through the network at once, so that their gates stay in the cache
 
 
 class Readings(NamedTuple):
@@ -90,7 +90,7 @@ class NeuralParser:
                 Inputs(*(column[places[bounds[start] : bounds[stop]]] for column in inputs)),
                 bounds[start : stop + 1] - bounds[start],
             )
-            for start, stop in ranges(bounds, _GROUP_TOKENS)
+            for start, stop in ranges(bounds, GROUP_TOKENS)
         ]
         guesses, phrases, counts = map(np.concatenate, zip(*groups))
         given[places] = np.where(given[places] == NONE, guesses, given[places])
@@ -99,7 +99,7 @@ class NeuralParser:
         forest = Forest(tokens, Tags(given, self.tagger.names), phrases, offsets, complete, self.labels, self.functions)
         forest = with_heads(forest, self.ranks)
         self.calibration.apply(forest)
-        return replace(forest, tags=tags) if tags else forest
+        return forest
 
     @staticmethod
     def from_arrays(arrays: Mapping[str, Array], settings: NeuralSettings) -> "NeuralParser":

@@ -10,7 +10,7 @@ from chunkparse.errors import ChunkparseError
 from chunkparse.native.jit import Array
 from chunkparse.parsers.finishing.confidence import UNCALIBRATED, fit_calibration, hold_out
 from chunkparse.parsers.finishing.functions import common_functions
-from chunkparse.parsers.method import Kind
+from chunkparse.parsers.kind import Kind
 from chunkparse.parsers.neural.inputs import Vocabulary
 from chunkparse.parsers.neural.lessons import make_lessons
 from chunkparse.parsers.neural.model import NeuralParser
@@ -51,6 +51,8 @@ def train_neural(data: TrainingData, settings: NeuralSettings) -> dict[str, Arra
     from chunkparse.parsers.neural.network import Shape
 
     treebank = data.treebank
+    if not treebank.labels:
+        raise ChunkparseError("the training data has no phrases; give trees such as (S (NP (PRP It)) (VP (VBZ works)))")
     ranks = head_ranks(read_head_rules(settings.heads), treebank)
     words, vectors = read_vectors(settings.vectors, settings.vector_words)
     data.engine.check_together(settings.processes)

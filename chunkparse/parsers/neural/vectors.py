@@ -36,7 +36,7 @@ def _vector_file(path: Path, most: int) -> tuple[list[str], Array]:
         try:
             row = np.array(rest.split(), np.float32)
         except ValueError:
-            row = np.zeros(0)
+            row = np.zeros(0, np.float32)
         if not len(row) or not np.isfinite(row).all() or (rows and len(row) != len(rows[0])):
             raise ChunkparseError(
                 f"{path}:{number}: expected a word and as many numbers as on every other line, such as 'cat 0.1 -0.4'"

@@ -11,7 +11,7 @@ from chunkparse.chunks.schemes import Chunks
 from chunkparse.corpus.training_data import TrainingData
 from chunkparse.errors import ChunkparseError, unknown
 from chunkparse.native.jit import Array, kernel
-from chunkparse.parsers.method import Kind
+from chunkparse.parsers.kind import Kind
 from chunkparse.settings import setting
 from chunkparse.tagging.tagger import Tagged, Tagger
 from chunkparse.tagging.training import TaggerSettings, train_tagger
@@ -73,7 +73,7 @@ class FlatChunker:
     def parse(self, tokens: Tokens, tags: Tags | None = None) -> Forest:
         tagged = self.tagger.tag(tokens, tags)
         chunks, confidences = self.finder.find(tokens, tagged)
-        forest = chunks.to_forest(tokens, tags or Tags(tagged.tags, self.tagger.names), self.types, confidences)
+        forest = chunks.to_forest(tokens, Tags(tagged.tags, self.tagger.names), self.types, confidences)
         _set_heads(forest.phrases, chunks.first.astype(np.int32, copy=False), tagged.tags, self.ranks)
         return forest
 

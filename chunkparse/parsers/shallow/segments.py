@@ -14,7 +14,6 @@ import numpy as np
 
 from chunkparse.native.hashing import SEED, mix
 from chunkparse.native.jit import Array, Record, inline, routine
-from chunkparse.native.simd import prefetch
 from chunkparse.native.weights import Weights, find_rows, score_outcome, score_rows
 from chunkparse.parsers.shallow.features import (
     EDGE_FEATURES,
@@ -96,13 +95,11 @@ def _top_score(scores: Array, types: int) -> np.float32:
     return np.float32(top)
 
 
-@routine
+@inline
 def score_tokens(scorer: Scorer, room: Segments, count: int) -> None:
     found = 0
     for token in range(count):
         found = find_rows(scorer.tokens, token_templates(room.items, MARGIN + token), room.token_rows[token], 0)
-        for number in range(found):  # most rows run on into a second cache line
-            prefetch(scorer.tokens.values, room.token_rows[token, number] + scorer.tokens.width - 1)
     for edge in range(count + 1):
         room.row_counts[EDGE] = find_rows(
             scorer.spans, edge_templates(room.items, MARGIN + edge), room.edge_rows[edge], 0
@@ -124,7 +121,7 @@ def _add(room: Segments, found: int, start: int, end: int, type_: int, score: fl
     return found + 1
 
 
-@routine
+@inline
 def _propose(scorer: Scorer, room: Segments, count: int, floor: float) -> int:
     """List the candidates and return their number, or NONE if they are too many. Right ones are never dropped."""
     scores, found, limit = room.scores, _add(room, 0, 0, 0, scorer.types, 0.0), _CANDIDATES_PER_TOKEN * count
@@ -149,7 +146,7 @@ def _propose(scorer: Scorer, room: Segments, count: int, floor: float) -> int:
     return found
 
 
-@routine
+@inline
 def _score_spans(scorer: Scorer, room: Segments, found: int) -> None:
     rows = 0
     for number in range(found):
@@ -175,7 +172,7 @@ def pair_outcome(types: int, left: Record, right: Record) -> int:
     return int(left.type * (types + 1) + right.type)
 
 
-@routine
+@inline
 def _viterbi(scorer: Scorer, room: Segments, count: int, found: int) -> int:
     """Link each candidate to the best path up to it. Return the number of pairs, or NONE if they are too many."""
     candidates, pairs = room.candidates, 0
@@ -230,7 +227,7 @@ def _forward_backward(candidates: Array, pairs: Array) -> None:
         candidates[pair.left].marginal += pair.weight
 
 
-@routine
+@inline
 def decide(scorer: Scorer, room: Segments, count: int) -> tuple[int, int]:
     """After `score_tokens`, find the best path and the marginals. Return the numbers of candidates and pairs."""
     floor, found, pairs = -scorer.prune, NONE, NONE

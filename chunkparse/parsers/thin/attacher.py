@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from chunkparse.native.jit import Array, Record, inline, kernel, routine, wide
-from chunkparse.parsers.thin.chunking.automata import DEAD, START, step
-from chunkparse.parsers.thin.chunking.sequences import Sequences
+from chunkparse.parsers.finite_state.automata import DEAD, START, step
+from chunkparse.parsers.finite_state.sequences import Sequences
 from chunkparse.parsers.thin.pieces import Table
 from chunkparse.trees.forest import NONE
 from chunkparse.trees.tokens import offsets_of, owners

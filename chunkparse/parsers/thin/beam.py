@@ -11,8 +11,8 @@ import pyarrow as pa
 
 from chunkparse.native.hashing import SEED, mix
 from chunkparse.native.jit import Array, inline, kernel, routine, wide
-from chunkparse.parsers.thin.chunking.automata import DEAD, START, step
-from chunkparse.parsers.thin.chunking.sequences import Sequences
+from chunkparse.parsers.finite_state.automata import DEAD, START, step
+from chunkparse.parsers.finite_state.sequences import Sequences
 from chunkparse.parsers.thin.deterministic import find_sequence
 from chunkparse.parsers.thin.network import tops_at
 from chunkparse.parsers.thin.pieces import Table, encode

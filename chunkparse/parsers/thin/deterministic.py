@@ -3,8 +3,8 @@
 import numpy as np
 
 from chunkparse.native.jit import Array, inline, kernel
-from chunkparse.parsers.thin.chunking.automata import DEAD, START, Automaton, accepts, step
-from chunkparse.parsers.thin.chunking.sequences import Sequences
+from chunkparse.parsers.finite_state.automata import DEAD, START, Automaton, accepts, step
+from chunkparse.parsers.finite_state.sequences import Sequences
 from chunkparse.parsers.thin.pieces import Pieces, Table
 from chunkparse.trees.forest import NONE
 from chunkparse.trees.tokens import owners

@@ -1,17 +1,17 @@
 """The thin parsers as a model: their settings, and parsing a batch."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
 from chunkparse.native.jit import Array
+from chunkparse.parsers.finite_state.cascade import compile_grammar, run_cascade
+from chunkparse.parsers.finite_state.grammar import Alphabet
+from chunkparse.parsers.finite_state.induction import InductionSettings
+from chunkparse.parsers.finite_state.sequences import Sequences, assemble
 from chunkparse.parsers.thin import attacher, beam
-from chunkparse.parsers.thin.chunking.cascade import compile_grammar, run_cascade
-from chunkparse.parsers.thin.chunking.grammar import Alphabet
-from chunkparse.parsers.thin.chunking.induction import InductionSettings
-from chunkparse.parsers.thin.chunking.sequences import Sequences, assemble
 from chunkparse.parsers.thin.database import FRAGMENT_HEIGHT
 from chunkparse.parsers.thin.deterministic import apply_level, find_and_join, longest_matches, usable_rules
 from chunkparse.parsers.thin.network import POS_LEVEL, traverse
@@ -130,8 +130,7 @@ class ThinParser:
     def parse(self, tokens: Tokens, tags: Tags | None = None) -> Forest:
         known = Tags(self.tagger.tag(tokens, tags).tags, self.tagger.names)
         built, covered = self.search(Sequences.of_tags(known.ids, tokens.sentences))
-        forest = with_heads(assemble(tokens, known, built, covered, self.labels), self.ranks)
-        return replace(forest, tags=tags) if tags else forest
+        return with_heads(assemble(tokens, known, built, covered, self.labels), self.ranks)
 
     @staticmethod
     def from_arrays(arrays: Mapping[str, Array], settings: ThinSettings) -> "ThinParser":

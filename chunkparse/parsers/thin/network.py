@@ -7,8 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from chunkparse.native.jit import Array, kernel, routine, wide
-from chunkparse.parsers.thin.chunking.automata import DEAD, START, Automaton, accepts, prefix_tree, step
-from chunkparse.parsers.thin.chunking.sequences import Sequences
+from chunkparse.parsers.finite_state.automata import DEAD, START, Automaton, accepts, prefix_tree, step
+from chunkparse.parsers.finite_state.sequences import Sequences
 from chunkparse.parsers.thin.database import TOP, count_entries
 from chunkparse.parsers.thin.deterministic import recognise
 from chunkparse.parsers.thin.pieces import Table, encode

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 
 from chunkparse.errors import ChunkparseError
 from chunkparse.native.jit import Array, kernel
-from chunkparse.parsers.thin.chunking.automata import Automaton, prefix_tree
-from chunkparse.parsers.thin.chunking.sequences import new_phrases
+from chunkparse.parsers.finite_state.automata import Automaton, prefix_tree
+from chunkparse.parsers.finite_state.sequences import new_phrases
 from chunkparse.parsers.thin.database import SLOT
 from chunkparse.progress import log
 from chunkparse.trees.forest import NONE

@@ -6,10 +6,10 @@ import pyarrow.compute as pc
 
 from chunkparse.corpus.training_data import TrainingData
 from chunkparse.native.jit import Array
-from chunkparse.parsers.method import Kind
+from chunkparse.parsers.finite_state.induction import induce_grammar
+from chunkparse.parsers.kind import Kind
 from chunkparse.parsers.thin.attacher import PHRASES, TOPS
 from chunkparse.parsers.thin.beam import count_bigrams
-from chunkparse.parsers.thin.chunking.induction import induce_grammar
 from chunkparse.parsers.thin.database import FRAGMENT, RULE, SLOT, TOP, count_entries, read_database
 from chunkparse.parsers.thin.deterministic import rule_shares
 from chunkparse.parsers.thin.model import MAX_LEVELS, ThinParser, ThinSettings

@@ -46,7 +46,7 @@ def _templates(items: Array, start: int, end: int, rule: int) -> Any:
 def features_of(items: Array, window: Record, out: Array, at: int) -> int:
     """Write a candidate's features from out[at] on, and return the position after them."""
     start, end = MARGIN + window.start, MARGIN + window.end
-    at += hash_templates(_templates(items, start, end, window.rule), _SLOTS, 1, out, at)
+    at += hash_templates(_templates(items, start, end, window.rule), 0, _SLOTS, 1, out, at)
     for item in items[start:end]:
-        at += hash_templates(((_INNER, item.symbol, item.word),), _SLOTS, 1, out, at)
+        at += hash_templates(((_INNER, item.symbol, item.word),), 0, _SLOTS, 1, out, at)
     return at

@@ -56,7 +56,7 @@ class Tsuruoka:
         chart, stack = new_search(self.classifier, self.ranks, self.plan, tokens.longest_sentence)
         built, offsets, complete = parse_batch(self.classifier, self.plan, chart, stack, tagged, tokens.sentences)
         phrases = in_preorder(built, offsets, tokens.sentences)
-        return Forest(tokens, tags or Tags(tagged.tags, self.tagger.names), phrases, offsets, complete, self.labels)
+        return Forest(tokens, Tags(tagged.tags, self.tagger.names), phrases, offsets, complete, self.labels)
 
     @staticmethod
     def from_arrays(arrays: Mapping[str, Array], settings: TsuruokaSettings) -> "Tsuruoka":

@@ -10,7 +10,7 @@ from chunkparse.corpus.training_data import TrainingData
 from chunkparse.corpus.tree_jobs import read_table
 from chunkparse.errors import ChunkparseError
 from chunkparse.native.jit import Array
-from chunkparse.parsers.method import Kind
+from chunkparse.parsers.kind import Kind
 from chunkparse.parsers.tsuruoka.bayes import Evidence, estimate
 from chunkparse.parsers.tsuruoka.candidates import RuleArrays, compile_rules, open_dictionary
 from chunkparse.parsers.tsuruoka.classifier import Filters, weight_keys

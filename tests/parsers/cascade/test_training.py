@@ -10,6 +10,9 @@ from chunkparse.corpus.tree_corpus import Located
 from chunkparse.parsers.cascade import training
 from chunkparse.parsers.cascade.epochs import study
 from chunkparse.parsers.cascade.mixing import Change, mix
+from chunkparse.parsers.finishing import functions
+from chunkparse.tagging.words import WORD
+from chunkparse.trees.forest import PHRASE
 from tests.support import TINY, corpus
 
 SMALL = [
@@ -53,7 +56,7 @@ def test_the_smallest_treebanks(cli, tmp_path, trees):
 
 
 def test_the_shipped_model_clears_its_bar(cli):
-    assert evaluate(cli, corpus("masc/dev.mrg.gz"), "en-fast")["f1"] >= 82.0
+    assert evaluate(cli, corpus("masc/dev.mrg.gz"), "en-fast")["f1"] >= 83.5
 
 
 @pytest.fixture
@@ -122,3 +125,9 @@ def test_function_labels_are_learnt_only_from_data_that_has_them(cli, bank, tmp_
         == 0
     )
     assert evaluate(cli, TINY, tmp_path / "model", "--gold-tags", "--functions")["f1"] > 95
+
+
+def test_there_is_room_for_every_function_template():
+    words, phrases = (np.zeros(1, dtype).view(np.recarray) for dtype in (WORD, PHRASE))
+    sentence = functions._Sentence(words, [0], phrases, [0], [0], None, None)
+    assert len(functions._templates(sentence, 0)) == functions.ROWS

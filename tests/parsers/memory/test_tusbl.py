@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.thin import Models
+from chunkparse.batches.pipeline import ParseSettings, Pipeline
 from chunkparse.parsers.memory.construction import WAYS
 from chunkparse.parsers.memory.instances import store_trees
 from chunkparse.trees.forest import Tags
@@ -89,7 +90,7 @@ def test_enough_evidence_corrects_predicted_tags_but_never_given_ones(tusbl, tex
         tusbl, tagger=FixedTagger(tusbl.tagger, tags), settings=replace(tusbl.settings, tag_evidence=evidence)
     )
     assert next(erring.parse(tokens).trees()).tags == wanted
-    assert erring.parse(tokens, tags).tags is tags
+    assert Pipeline(erring, ParseSettings()).parse(tokens, tags).tags is tags
 
 
 @given(st.lists(st.text("abc", min_size=1, max_size=4), min_size=1, max_size=8))

@@ -11,11 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.thin import THIN_RECIPES, Models
-from chunkparse.evaluation import predict, score
 from chunkparse.files import read_text
+from chunkparse.jobs.evaluation import predict, score
 from chunkparse.parser import Parser
+from chunkparse.parsers.finite_state.sequences import Sequences
 from chunkparse.parsers.thin import attacher
-from chunkparse.parsers.thin.chunking.sequences import Sequences
 from chunkparse.parsers.thin.pieces import Pieces, Table
 from chunkparse.trees.treebanks import read_trees
 from tests.support import TINY, assert_sound, corpus

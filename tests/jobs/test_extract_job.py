@@ -117,4 +117,4 @@ def test_an_edited_tree_is_refused_and_not_followed(parser):
 
 def test_the_worked_example(java, tmp_path):
     printed = subprocess.check_output([sys.executable, ROOT / "examples/triples.py"], cwd=tmp_path, text=True)
-    assert "The harbour authority" in printed and "a new ferry terminal" in printed
+    assert "The council" in printed and "a new ferry terminal" in printed

@@ -5,14 +5,14 @@ from typing import Any
 
 from chunkparse.corpus.claims import claim
 from chunkparse.corpus.engine import Engine
-from chunkparse.corpus.incremental import IncrementalSettings, run_incrementally
 from chunkparse.corpus.inputs import Source, list_input
-from chunkparse.corpus.job import Job
 from chunkparse.corpus.journal import replay, resume_folder
 from chunkparse.corpus.outputs import check_apart, check_replaceable
 from chunkparse.corpus.storage import could_match
 from chunkparse.corpus.transform import Transform
 from chunkparse.errors import ChunkparseError
+from chunkparse.jobs.incremental import IncrementalSettings, run_incrementally
+from chunkparse.jobs.job import Job
 
 
 def run_job(

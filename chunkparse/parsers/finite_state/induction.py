@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from chunkparse.native.jit import Array, kernel, wide
-from chunkparse.parsers.thin.chunking.automata import DEAD, START, Automaton, prefix_tree, step
-from chunkparse.parsers.thin.chunking.cascade import compile_grammar, run_cascade
-from chunkparse.parsers.thin.chunking.grammar import Alphabet, write_rule
-from chunkparse.parsers.thin.chunking.sequences import Sequences, batch_phrases
+from chunkparse.parsers.finite_state.automata import DEAD, START, Automaton, prefix_tree, step
+from chunkparse.parsers.finite_state.cascade import compile_grammar, run_cascade
+from chunkparse.parsers.finite_state.grammar import Alphabet, write_rule
+from chunkparse.parsers.finite_state.sequences import Sequences, batch_phrases
 from chunkparse.settings import setting
 from chunkparse.trees.forest import NONE, Forest, renumber
 from chunkparse.trees.levels import children_of

@@ -5,16 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from chunkparse.batches.pipeline import Pipeline, ranges
+from chunkparse.batches.method import FlatMethod
+from chunkparse.batches.pipeline import Pipeline
 from chunkparse.chunks.from_trees import as_chunks, keep_types
 from chunkparse.chunks.reading import Annotated
 from chunkparse.chunks.scoring import score_chunks
 from chunkparse.errors import ChunkparseError
-from chunkparse.parsers.method import FlatMethod
 from chunkparse.text.sentences import cut_long_sentences
 from chunkparse.trees.forest import Forest, Tags
 from chunkparse.trees.scoring import percent, score_trees
-from chunkparse.trees.tokens import offsets_of
+from chunkparse.trees.tokens import offsets_of, ranges
 from chunkparse.trees.tree import TOP_LEVEL, Tree
 
 _BATCH_TOKENS = 1 << 16
@@ -48,7 +48,7 @@ def predict(pipeline: Pipeline, gold: Sequence[Tree], gold_tags: bool) -> Iterat
         batch = Forest.from_trees(gold[start:stop])
         cuts = cut_long_sentences(batch.tokens, pipeline.settings.max_sentence_tokens)
         tags: Tags | None = batch.tags if gold_tags else None
-        forest = pipeline.method.parse(batch.tokens._replace(sentences=cuts), tags)
+        forest = pipeline.parse(batch.tokens._replace(sentences=cuts), tags)
         pieces, bounds = list(forest.trees()), np.searchsorted(cuts, batch.tokens.sentences)
         for first, end in zip(bounds[:-1], bounds[1:]):
             yield Prediction(_rejoin(pieces[first:end]), end - first == 1 and bool(forest.complete[first]))

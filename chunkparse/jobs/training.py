@@ -18,7 +18,7 @@ from chunkparse.corpus.outputs import check_output, staged
 from chunkparse.corpus.storage import Storage
 from chunkparse.corpus.training_data import TrainingData, read_training_data
 from chunkparse.errors import ChunkparseError
-from chunkparse.evaluation import score_model
+from chunkparse.jobs.evaluation import score_model
 from chunkparse.models.loading import configure_stored
 from chunkparse.models.recipes import Recipe
 from chunkparse.models.store import MANIFEST, StoredModel

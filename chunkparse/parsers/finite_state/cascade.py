@@ -8,9 +8,9 @@ import numpy as np
 
 from chunkparse.errors import ChunkparseError
 from chunkparse.native.jit import Array, inline, kernel
-from chunkparse.parsers.thin.chunking.automata import DEAD, START, Automaton, make_automaton, step
-from chunkparse.parsers.thin.chunking.grammar import Alphabet, Rule, read_grammar
-from chunkparse.parsers.thin.chunking.sequences import Sequences, new_phrases
+from chunkparse.parsers.finite_state.automata import DEAD, START, Automaton, make_automaton, step
+from chunkparse.parsers.finite_state.grammar import Alphabet, Rule, read_grammar
+from chunkparse.parsers.finite_state.sequences import Sequences, new_phrases
 from chunkparse.trees.forest import NONE
 from chunkparse.trees.tokens import offsets_of
 

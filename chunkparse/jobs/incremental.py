@@ -8,7 +8,6 @@ from typing import Any
 import pyarrow as pa
 
 from chunkparse.corpus.claims import confirm
-from chunkparse.corpus.job import Job
 from chunkparse.corpus.journal import commit, resume_folder
 from chunkparse.corpus.outputs import read_json
 from chunkparse.corpus.sources import FILE, Corpus
@@ -16,6 +15,7 @@ from chunkparse.corpus.state import STATE, Runs, State, Surviving, stamp
 from chunkparse.corpus.storage import Entry, Storage, is_hidden, without_scheme
 from chunkparse.corpus.transform import Unchanged
 from chunkparse.errors import ChunkparseError
+from chunkparse.jobs.job import Job
 from chunkparse.progress import log
 from chunkparse.settings import flatten, setting
 

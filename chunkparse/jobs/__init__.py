@@ -1,0 +1,1 @@
+"""What the commands run: a corpus or a treebank in, a folder or scores out."""

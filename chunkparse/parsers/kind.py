@@ -1,0 +1,22 @@
+"""What a parsing method registers: how it is trained, and how it is built from what was stored."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from chunkparse.batches.method import Method
+from chunkparse.corpus.training_data import TrainingData
+from chunkparse.native.jit import Array
+
+S = TypeVar("S")
+
+
+@dataclass(frozen=True)
+class Kind(Generic[S]):
+    """A kind of model. A trained one is nothing but named arrays and its settings."""
+
+    settings: type[S]
+    train: Callable[[TrainingData, S], dict[str, Array]]
+    build: Callable[[Mapping[str, Array], S], Method]
+    flat: bool = False  # it learns from chunks, and builds a FlatMethod
+    driver_trees: Callable[[S], int] | None = None  # how many it needs at hand, if it can learn from `overflow` too

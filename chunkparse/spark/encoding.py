@@ -1,0 +1,129 @@
+"""Parquet that the Python workers encode, and that Spark only copies to its files.
+
+Spark's own writer takes nested rows apart value by value, which costs twice as much as parsing them. Its text
+writer copies bytes, with the same file systems, retries and commit protocol. That writer ends each row with a
+separator, so a worker cuts its file at the byte that also ends every Parquet file, and Spark puts it back.
+"""
+
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+from pyspark import Accumulator
+from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql.types import StructField, StructType
+
+from chunkparse.batches.arrays import strings
+from chunkparse.corpus.parquet import RowGroups
+from chunkparse.corpus.storage import Entry, Storage
+from chunkparse.errors import EngineFailure
+from chunkparse.spark.frames import arrow_schema, map_batches, spark_fields
+from chunkparse.spark.workers import Batches, ByPartition, this_partition
+
+_PIECE = pa.field("piece", pa.string())
+_SEPARATOR = "1"  # of "PAR1"
+_SPARK_SCHEMA = "org.apache.spark.sql.parquet.row.metadata"
+_CODECS = {"snappy": "snappy", "zstd": "zstd", "gzip": "gzip", "none": "none", "uncompressed": "none"}
+_SPARK_ONLY_TYPES = re.compile(r"\b(variant|geometry|geography|void)\b")
+_RENAMES_AT_ONCE = 16  # each is a copy on an object store
+
+
+@dataclass(frozen=True)
+class Encoder:
+    schema: pa.Schema
+    codec: str
+
+    @staticmethod
+    def choose(session: SparkSession, fields: list[StructField]) -> "Encoder | None":
+        """None if only Spark's writer can honour a setting, such as encryption, or a column's type."""
+        settings = session._jsparkSession.sessionState().newHadoopConf()
+        codec = _CODECS.get(str(session.conf.get("spark.sql.parquet.compression.codec")).lower())
+        is_legacy = str(session.conf.get("spark.sql.parquet.writeLegacyFormat")).lower() == "true"
+        is_odd = any(_SPARK_ONLY_TYPES.search(field.dataType.simpleString()) for field in fields)
+        if codec is None or is_legacy or is_odd or not settings.getPropsWithPrefix("parquet.").isEmpty():
+            return None
+        schema = StructType(fields)
+        return Encoder(arrow_schema(schema).with_metadata({_SPARK_SCHEMA: schema.json()}), codec)
+
+    def _open(self, sink: io.BytesIO) -> RowGroups:
+        return RowGroups(sink, self.schema, compression=self.codec)
+
+    def pieces(self, batches: Iterable[list[pa.Array]]) -> Iterator[bytes]:
+        """One file, without the separator after each piece. Nothing if there are no rows."""
+        sink, file = io.BytesIO(), None
+
+        def drain() -> Iterator[bytes]:
+            piece, separator, rest = sink.getvalue().rpartition(_SEPARATOR.encode())
+            sink.seek(0)
+            sink.truncate()
+            sink.write(rest)
+            if separator:
+                yield piece
+
+        for columns in batches:
+            file = file or self._open(sink)
+            file.add(pa.record_batch(columns, self.schema))
+            yield from drain()
+        if file:
+            file.close()
+            yield from drain()
+
+    def empty_file(self) -> bytes:
+        self._open(sink := io.BytesIO()).close()
+        return sink.getvalue()
+
+
+def _name_as_parquet(storage: Storage, folder: str, encoder: Encoder, sizes: dict[int, int]) -> None:
+    """`sizes` are by partition: the bytes that its worker encoded."""
+
+    def settle(entry: Entry) -> None:
+        target = f"{entry.path.removesuffix('.txt')}.parquet"
+        if entry.name.endswith(".txt.crc"):
+            storage.delete(entry.path)
+        elif entry.name.startswith("part-"):
+            if entry.size != sizes.get(partition_of(entry.name), 0):
+                raise EngineFailure(
+                    f"{entry.name} is not as long as its worker made it; run the job again, and if this recurs, "
+                    "set spark.hadoop.parquet.block.size to use Spark's own writer"
+                )
+            if not entry.size:
+                storage.write(entry.path, encoder.empty_file())
+            storage.rename(entry.path, target)
+
+    with ThreadPoolExecutor(_RENAMES_AT_ONCE) as pool:
+        list(pool.map(settle, storage.children(folder)))
+
+
+def write_parquet(
+    frame: DataFrame,
+    function: Callable[[Batches], Iterator[list[pa.Array]]],
+    fields: list[StructField],
+    storage: Storage,
+    folder: str,
+) -> None:
+    """Write what the function makes of each partition to a file of its own."""
+    encoder = Encoder.choose(frame.sparkSession, fields)
+    if encoder is None:
+        map_batches(frame, function, fields).write.option("maxRecordsPerFile", 0).parquet(folder)
+        return
+    sizes: Accumulator[dict[int, int]] = frame.sparkSession.sparkContext.accumulator({}, ByPartition())
+
+    def encode(batches: Batches) -> Iterator[list[pa.Array]]:
+        size = 0
+        for piece in encoder.pieces(function(batches)):
+            size += len(piece) + len(_SEPARATOR)
+            yield [strings(piece, np.array([0, len(piece)], np.int32))]
+        sizes.add({this_partition(): size})
+
+    pieces = map_batches(frame, encode, spark_fields([_PIECE]))
+    pieces.write.options(maxRecordsPerFile=0, lineSep=_SEPARATOR, compression="none").text(folder)
+    _name_as_parquet(storage, folder, encoder, sizes.value)
+
+
+def partition_of(name: str) -> int:
+    """Spark names each partition's file part-<partition>-..."""
+    return int(name.split("-")[1])

@@ -1,0 +1,79 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from chunkparse.models.store import read_model
+from tests.support import TINY
+
+SIZES = {"embedding": 24, "hidden": 32, "layers": 1, "span_width": 32, "label_width": 32, "batch_tokens": 150}
+SMALL = [f"--set={key}={value}" for key, value in SIZES.items()]
+SMALL += ["--set=vectors=", "--set=tagger.clusters=", "--set=tagger.weights=50000", "--set=tagger.folds=2"]
+OWN_NETWORK = ["unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
+
+
+@pytest.fixture
+def command(torch, tmp_path):
+    (tmp_path / "bank").write_text(TINY.read_text() * 10)
+    return ["train", "en-accurate", "--data", str(tmp_path / "bank"), *SMALL, "--output"]
+
+
+def test_it_learns_its_training_data(cli, command, tmp_path):
+    code, _, err = cli(*command, tmp_path / "model", "--set=epochs=25", "--set=rate=0.02", "--set=dropout=0.05")
+    assert code == 0 and "epoch 25 of 25: loss" in err
+    scores = json.loads(cli("evaluate", TINY, "--model", tmp_path / "model", "--functions", "--json").out)
+    assert (scores["f1"], scores["tag_accuracy"]) == (100, 100)
+
+
+def test_the_smallest_treebanks(cli, command, tmp_path):
+    (tmp_path / "bank").write_text("(TOP (NN x))")
+    assert "has no phrases" in cli(*command, tmp_path / "model").err
+    (tmp_path / "bank").write_text("(NP (NN x))")
+    assert cli(*command, tmp_path / "model", "--set=epochs=1").code == 0
+    assert cli("text", "--model", tmp_path / "model", stdin="Some other words").out.startswith("(TOP ")
+
+
+def test_an_interrupted_run_resumes_and_ends_in_the_same_model(cli, command, tmp_path, monkeypatch):
+    from chunkparse.parsers.neural import epochs
+
+    studied, study = [], epochs.study
+
+    def interrupted_once(epoch, rank, size):
+        studied.append(epoch.number)
+        if len(studied) == 2:
+            raise KeyboardInterrupt
+        return study(epoch, rank, size)
+
+    assert cli(*command, tmp_path / "whole", "--set=epochs=3").code == 0
+    monkeypatch.setattr(epochs, "study", interrupted_once)
+    assert [cli(*command, tmp_path / "resumed", "--set=epochs=3").code for _ in range(2)] == [130, 0]
+    assert studied == [0, 1, 1, 2]
+    assert (tmp_path / "whole/arrays.npz").read_bytes() == (tmp_path / "resumed/arrays.npz").read_bytes()
+
+
+def test_two_processes_on_spark_learn_what_one_does(cli, java, command, tmp_path):
+    """PyTorch's rendezvous listens on every interface, so this runs where there is only loopback."""
+    if subprocess.run(["sh", "-c", '"$@"', "sh", *OWN_NETWORK, "true"], capture_output=True).returncode:
+        pytest.skip("this needs a network namespace of its own: unshare and ip")
+    options = ["--set=epochs=1", "--set=processes=2"]
+    assert cli(*command, tmp_path / "one", *options).code == 0
+    on_spark = [sys.executable, "-m", "chunkparse", *command, tmp_path / "two", *options, "--master=local[2]"]
+    done = subprocess.run([*OWN_NETWORK, *on_spark], capture_output=True, text=True, timeout=300)
+    assert (done.returncode, done.stdout) == (0, ""), done.stderr
+    assert "epoch 1 (tasks): 2 of 2" in done.stderr
+    one, two = (read_model(str(tmp_path / name)).arrays() for name in ("one", "two"))
+    for name in ("network.length_vectors", "network.gaps.biases", "network.0.gains"):
+        assert np.allclose(one[name], two[name], atol=1e-4) and one[name].std() > 1e-3
+
+
+def test_more_processes_than_cores_are_refused(cli, spark, command, tmp_path):
+    code, _, err = cli(*command, tmp_path / "model", "--engine=spark", "--set=processes=3")
+    assert code == 1 and "3 processes cannot run at once on 2 cores" in err
+
+
+def test_without_pytorch_the_error_names_the_extra(cli, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    code, _, err = cli("train", "en-accurate", "--data", TINY, "--output", tmp_path / "model")
+    assert code == 1 and "`neural` extra" in err
