@@ -9,7 +9,7 @@ from chunkparse.batches.pipeline import Pipeline
 from chunkparse.chunks.reading import read_annotated
 from chunkparse.corpus.local import LocalEngine
 from chunkparse.corpus.training_data import TrainingData, read_training_data
-from chunkparse.evaluation import score_model
+from chunkparse.jobs.evaluation import score_model
 from chunkparse.models.loading import configure_stored
 from chunkparse.models.recipes import Recipe, read_recipe
 from chunkparse.models.store import StoredModel

@@ -1,4 +1,4 @@
-"""python -m benchmarks.chunking_speed [timbl] [crfsuite] [en-chunk]: the flat chunkers beside their peers."""
+"""python -m benchmarks.chunking_speed [timbl] [crfsuite]: the flat chunkers beside their peers."""
 
 import sys
 import tempfile
@@ -7,12 +7,9 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 import pycrfsuite
 
-import chunkparse
 from benchmarks.chunking import TEST, pipeline_of, training_data
-from benchmarks.corpora import web_documents
 from benchmarks.timbl import run_timbl
 from benchmarks.timing import pin_to_one_core, race, speed_table, timed
 from chunkparse.chunks.conll import parse_conll
@@ -105,19 +102,8 @@ def _against_crfsuite() -> None:
     print(f"F1: chunker {score_chunks(gold, ours)['f1']:.2f}, CRFsuite {score_chunks(gold, theirs)['f1']:.2f}")
 
 
-def _against_en_fast() -> None:
-    strings = pa.array([document.text for document in web_documents("dev")])
-    flat, full = chunkparse.load("en-chunk"), chunkparse.load("en-fast")
-    count = len(flat.parse_arrow(strings).field("sentences").flatten().field("tokens").flatten())
-    contestants = {
-        "en-chunk": timed(lambda: flat.parse_arrow(strings)),
-        "en-fast": timed(lambda: full.parse_arrow(strings)),
-    }
-    print(speed_table(race(contestants, count, rounds=15), "en-fast"))
-
-
 def main() -> None:
-    races = {"timbl": _against_timbl, "crfsuite": _against_crfsuite, "en-chunk": _against_en_fast}
+    races = {"timbl": _against_timbl, "crfsuite": _against_crfsuite}
     if not set(sys.argv[1:]) <= set(races):
         sys.exit(__doc__)
     pin_to_one_core()

@@ -5,7 +5,13 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+import pyarrow as pa
+
+from chunkparse.batches.reading import read_texts, standardise
+from chunkparse.batches.schema import OK
 from chunkparse.files import read_text
+from chunkparse.trees.tokens import Tokens
 
 SHARED = Path(os.environ.get("CHUNKPARSE_SHARED") or Path(__file__).resolve().parents[2] / "shared")
 DATA = SHARED / "data"
@@ -40,3 +46,7 @@ def read_conllu(path: Path) -> list[RawDocument]:
 
 def web_documents(split: str) -> list[RawDocument]:
     return read_conllu(DATA / "ewt" / f"{split}.conllu.gz")
+
+
+def tokens_of(strings: pa.Array) -> Tokens:
+    return read_texts(standardise(strings), np.full(len(strings), OK)).tokens

@@ -1,4 +1,4 @@
-"""python -m benchmarks.extraction [accuracy|speed]: en-fast's functions, confidences and extractions on masc/dev."""
+"""python -m benchmarks.extraction [accuracy|speed]: functions, confidences and extractions on masc/dev."""
 
 import sys
 from collections import Counter
@@ -33,9 +33,9 @@ def _triples(results: pa.Array) -> Counter[tuple[Any, ...]]:
     return Counter(tuple(row[key] for key in keys) for row in extracted(Triples(), results))
 
 
-def measure(gold: list[Tree]) -> tuple[dict[str, float], Array]:
+def measure(gold: list[Tree], model: str) -> tuple[dict[str, float], Array]:
     """The figures, and rows of threshold, precision and recall."""
-    forest = configure("en-fast", {}).pipeline().method.parse(Forest.from_trees(gold).tokens)
+    forest = configure(model, {}).pipeline().method.parse(Forest.from_trees(gold).tokens)
     pairs = [
         (bracket, match)
         for wanted, tree in zip(gold, forest.trees())
@@ -48,7 +48,7 @@ def measure(gold: list[Tree]) -> tuple[dict[str, float], Array]:
     order, total = np.argsort(-confidence, kind="stable"), sum(len(tree.brackets) for tree in gold)
     hits = np.cumsum(right[order])
     curve = np.stack([confidence[order], 100 * hits / np.arange(1, len(hits) + 1), 100 * hits / total], axis=1)
-    ours = _triples(chunkparse.load().parse_arrow(pa.array([tree.words for tree in gold])))
+    ours = _triples(chunkparse.load(model).parse_arrow(pa.array([tree.words for tree in gold])))
     theirs = _triples(as_results(gold))
     return {
         "function F1": precision_recall(same, given, wanted)["f1"],
@@ -61,15 +61,17 @@ def measure(gold: list[Tree]) -> tuple[dict[str, float], Array]:
 def accuracy(gold: list[Tree]) -> None:
     import matplotlib.pyplot as plt
 
-    figures, curve = measure(gold)
-    points = [(f"{least}", *curve[curve[:, 0] >= least][-1, 1:]) for least in (0.0, 0.5, 0.7, 0.8, 0.9, 0.95)]
-    print(table(figures.items()), table([("least confidence", "precision", "recall"), *points]), sep="\n\n")
     _, axes = plt.subplots(figsize=(6, 3.6), layout="constrained")
-    axes.plot(curve[200:, 2], curve[200:, 1])
-    for name, precision, recall in points:
-        axes.plot(recall, precision, "ko", markersize=4)
-        axes.annotate(f"≥ {name}", (recall, precision), xytext=(6, 4), textcoords="offset points")
-    axes.set(xlabel="recall", ylabel="precision", xlim=(0, 100), title="en-fast's phrases by least confidence")
+    for model in ("en-fast", "en-accurate"):
+        figures, curve = measure(gold, model)
+        points = [(f"{least}", *curve[curve[:, 0] >= least][-1, 1:]) for least in (0.0, 0.5, 0.7, 0.8, 0.9, 0.95)]
+        print(model, table(figures.items()), table([("least confidence", "precision", "recall"), *points]), sep="\n\n")
+        axes.plot(curve[200:, 2], curve[200:, 1], label=model)
+        for name, precision, recall in points:
+            axes.plot(recall, precision, "ko", markersize=3)
+            axes.annotate(f"≥ {name}", (recall, precision), xytext=(4, 3), textcoords="offset points", fontsize=8)
+    axes.set(xlabel="recall", ylabel="precision", xlim=(0, 100), title="Phrases by least confidence")
+    axes.legend()
     plt.savefig(IMAGES / "confidence.png", dpi=110)
 
 

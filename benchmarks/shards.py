@@ -5,12 +5,13 @@ import time
 
 from benchmarks.corpora import DATA
 from chunkparse.chunks.reading import read_annotated
-from chunkparse.corpus.engine import EngineChoice, open_engine
-from chunkparse.evaluation import score_model
+from chunkparse.corpus.engine import EngineChoice
+from chunkparse.engines import open_engine
+from chunkparse.jobs.evaluation import score_model
+from chunkparse.jobs.training import train
 from chunkparse.models.loading import configure_stored
 from chunkparse.models.recipes import read_recipe
 from chunkparse.tables import table
-from chunkparse.training import train
 
 
 def measure(engine_name: str, shards: int) -> tuple[str, float, int]:

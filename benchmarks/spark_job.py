@@ -1,4 +1,4 @@
-"""python -m benchmarks.spark_job [MILLIONS [CORES]]: the whole `parse` job, and its workers' peak memory.
+"""python -m benchmarks.spark_job [MILLIONS [CORES [OPTION ...]]]: the whole `parse` job, and its workers' peak memory.
 
 The corpus is ewt/train, repeated to about that many million tokens in one Parquet file per million.
 """
@@ -12,11 +12,14 @@ import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from benchmarks.corpora import web_documents
+import chunkparse
+from benchmarks.corpora import tokens_of, web_documents
+from benchmarks.timing import race, timed
 
 _COPIES_PER_MILLION = 5
 
@@ -42,31 +45,42 @@ def _worker_peak(pid: int, below_java: bool = False) -> int:
     return max(peaks)
 
 
-def main(millions: int = 10, cores: int = 2) -> None:
-    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])  # the JVM too gets no more than these
+class Run(NamedTuple):
+    seconds: float
+    peak_kilobytes: int
+    report: dict[str, Any]
+
+
+def run_parse(corpus: Path, output: Path, cores: int, *options: str) -> Run:
+    command = [sys.executable, "-m", "chunkparse", "parse", str(corpus), str(output), f"--master=local[{cores}]"]
+    started, peak = time.monotonic(), 0
+    with subprocess.Popen([*command, *options]) as job:
+        while job.poll() is None:
+            peak = max(peak, _worker_peak(job.pid))
+            time.sleep(0.5)
+    return Run(time.monotonic() - started, peak, json.loads((output / "_chunkparse.json").read_text()))
+
+
+def _in_process() -> int:
+    parser, strings = chunkparse.load(), pa.array([document.text for document in web_documents("train")])
+    return race({"": timed(lambda: parser.parse_arrow(strings))}, len(tokens_of(strings).start), rounds=9)[""].median
+
+
+def main(millions: str = "50", cores: str = "2", *options: str) -> None:
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: int(cores)])  # the JVM too gets no more than these
+    alone = _in_process()
     with tempfile.TemporaryDirectory() as scratch:
         corpus, output = Path(scratch, "corpus"), Path(scratch, "parsed")
-        write_corpus(corpus, millions)
-        command = [
-            sys.executable,
-            "-m",
-            "chunkparse",
-            "parse",
-            str(corpus),
-            str(output),
-            f"--master=local[{cores}]",
-        ]
-        started, peak = time.monotonic(), 0
-        with subprocess.Popen(command) as job:
-            while job.poll() is None:
-                peak = max(peak, _worker_peak(job.pid))
-                time.sleep(0.5)
-        seconds = time.monotonic() - started
-        tokens = json.loads((output / "_chunkparse.json").read_text())["counts"]["tokens"]
+        write_corpus(corpus, int(millions))
+        seconds, peak, report = run_parse(corpus, output, int(cores), *options)
         sizes = [file.stat().st_size for file in output.glob("*.parquet")]
-    print(f"{tokens:,} tokens on {cores} cores in {seconds:.1f} s, start-up included: {tokens / seconds:,.0f} tokens/s")
+    tokens = report["counts"]["tokens"]
+    speed, busy = tokens / seconds / int(cores), report["throughput"]["tokens_per_busy_core_second"]
+    print(f"{tokens:,} tokens on {cores} cores in {seconds:.1f} s, start-up included")
+    print(f"{speed:,.0f} tokens/s a core: {speed / alone:.2f} of the {alone:,} in process")
+    print(f"{1e9 / busy:,.0f} ns/token in the parser, and {1e9 / speed - 1e9 / busy:,.0f} around it")
     print(f"peak worker memory {peak / 1024:.0f} MiB; {len(sizes)} files, {sum(sizes) / tokens:.1f} bytes/token")
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*sys.argv[1:])

@@ -1,54 +1,47 @@
-"""python -m benchmarks.speed: en-fast against OpenNLP on the raw text of ewt/dev, and our time by stage."""
+"""python -m benchmarks.speed: the shipped models against OpenNLP, from raw text to the full result.
+
+Every round parses text that no earlier round has seen, so that no cache gains from repeats.
+"""
 
 import subprocess
 import sys
+from functools import partial
+from itertools import count
 
-import numpy as np
 import pyarrow as pa
 
 import chunkparse
-from benchmarks.corpora import web_documents
-from benchmarks.timing import OPENNLP, opennlp, pin_to_one_core, race, speed_table, timed
-from chunkparse.batches.reading import read_texts, standardise
-from chunkparse.batches.schema import OK
-from chunkparse.batches.writing import write_sentences
-from chunkparse.models.loading import configure
-from chunkparse.parsers.cascade.model import Cascade, chunk
-from chunkparse.tables import table
-from chunkparse.tagging.tagger import tag_words
-from chunkparse.tagging.words import describe
+from benchmarks.corpora import tokens_of, web_documents
+from benchmarks.timing import OPENNLP, Pass, opennlp, pin_to_one_core, race, speed_table, timed
+from chunkparse.models.store import shipped_models
+
+_ROUNDS, _WARM_UPS = 7, 2
+
+
+def _on_new_text(model: str, parts: list[pa.Array], sizes: list[int]) -> Pass:
+    """Its seconds are scaled to the size of the first part."""
+    parser, rounds = chunkparse.load(model), count()
+
+    def one_pass() -> float:
+        number = next(rounds)
+        return timed(partial(parser.parse_arrow, parts[number]))() * sizes[0] / sizes[number]
+
+    return one_pass
 
 
 def main() -> None:
     pin_to_one_core()
-    strings = pa.array([document.text for document in web_documents("dev")])
-    parser, cascade = chunkparse.load("en-fast"), configure("en-fast", {}).pipeline().method
-    assert isinstance(cascade, Cascade)
-    column, every_row = standardise(strings), np.full(len(strings), OK)
-    documents = read_texts(column, every_row)
-    tokens, tagger, count = documents.tokens, cascade.tagger, len(documents.positions)
-
-    with opennlp(tokens) as peer:
-        speeds = race({"en-fast": timed(lambda: parser.parse_arrow(strings)), OPENNLP: peer}, count, rounds=7)
-    print(f"{count:,} tokens\n{speed_table(speeds)}\n")
-
-    tagged, forest = tagger.tag(tokens), cascade.parse(tokens)
-    statuses = np.zeros(len(forest), np.int64)
-    stages = {
-        "tokenising": timed(lambda: read_texts(column, every_row)),
-        "word lookup": timed(lambda: describe(tagger.lexicon, tokens)),
-        "tagging": timed(lambda: tag_words(tagger.weights, len(tagger.names), tagged.words, tokens.sentences)),
-        "cascade": timed(lambda: chunk(cascade.scorer, tagged, tokens, tagger.names, cascade.labels)),
-        "function labels": timed(lambda: cascade.labeller.label(forest, tagged)),
-        "calibration": timed(lambda: cascade.calibration.apply(forest)),
-        "building Arrow": timed(lambda: write_sentences(forest, documents.positions, statuses, (), False)),
-    }
-    rows = ((name, round(1e9 / speed.median)) for name, speed in race(stages, count, rounds=15).items())
-    print(table([("stage", "ns/token"), *rows]))
-
-    command = [sys.executable, "-m", "chunkparse", "text"]
-    one_sentence = timed(lambda: subprocess.run(command, input=b"It rains.", capture_output=True, check=True))
-    print(f"\n`chunkparse text` on one sentence: {sorted(one_sentence() for _ in range(5))[2]:.2f} s")
+    texts = [document.text for split in ("train", "dev") for document in web_documents(split)]
+    parts = [pa.array(texts[first :: _ROUNDS + _WARM_UPS]) for first in range(_ROUNDS + _WARM_UPS)]
+    sizes = [len(tokens_of(part).start) for part in parts]
+    with opennlp(tokens_of(parts[0])) as peer:
+        ours = {model: _on_new_text(model, parts, sizes) for model in shipped_models()}
+        speeds = race({**ours, OPENNLP: peer}, sizes[0], _ROUNDS, _WARM_UPS)
+    print(f"{min(sizes):,} to {max(sizes):,} tokens a round\n{speed_table(speeds)}\n")
+    for model in shipped_models():
+        command = [sys.executable, "-m", "chunkparse", "text", "--model", model]
+        one_sentence = timed(partial(subprocess.run, command, input=b"It rains.", capture_output=True, check=True))
+        print(f"`chunkparse text --model {model}` on one sentence: {sorted(one_sentence() for _ in range(3))[1]:.2f} s")
 
 
 if __name__ == "__main__":

@@ -18,14 +18,14 @@ from benchmarks.timing import pin_to_one_core
 from chunkparse.batches.pipeline import ParseSettings, Pipeline
 from chunkparse.corpus.local import LocalEngine
 from chunkparse.corpus.training_data import read_training_data
-from chunkparse.evaluation import Prediction, predict, score
+from chunkparse.jobs.evaluation import Prediction, predict, score
 from chunkparse.models.kinds import find_kind
 from chunkparse.models.recipes import read_recipe
+from chunkparse.parsers.finite_state.sequences import Sequences, batch_phrases
 from chunkparse.parsers.memory import training as memory
 from chunkparse.parsers.memory.construction import WAYS
 from chunkparse.parsers.memory.model import Tusbl
 from chunkparse.parsers.thin import training as thin
-from chunkparse.parsers.thin.chunking.sequences import Sequences, batch_phrases
 from chunkparse.parsers.thin.database import count_entries
 from chunkparse.parsers.thin.deterministic import apply_level, longest_matches, usable_rules
 from chunkparse.parsers.thin.network import automaton_coverage

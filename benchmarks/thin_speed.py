@@ -15,7 +15,7 @@ _LENGTHS = (5, 10, 20, 40, 80, 120, 160, ParseSettings().max_sentence_tokens)
 _TOKENS_PER_LENGTH = 4800
 
 
-def _passes(pipelines: Mapping[str, Pipeline], sentences: Sequence[Sequence[str]]) -> dict[str, Pass]:
+def from_tokens(pipelines: Mapping[str, Pipeline], sentences: Sequence[Sequence[str]]) -> dict[str, Pass]:
     """From tokens to the whole Arrow result, tagging included."""
     column = pa.array([[sentence] for sentence in sentences], pa.list_(pa.list_(pa.string())))
 
@@ -29,7 +29,7 @@ def compare_speed(pipelines: Mapping[str, Pipeline], gold: Sequence[Tree]) -> No
     sentences = [tree.words for tree in gold]
     tokens = Tokens.from_words(sentences)
     with opennlp(tokens) as peer:
-        speeds = race({**_passes(pipelines, sentences), OPENNLP: peer}, len(tokens.start), rounds=3)
+        speeds = race({**from_tokens(pipelines, sentences), OPENNLP: peer}, len(tokens.start), rounds=3)
     print(f"{len(tokens.start):,} tokens\n{speed_table(speeds)}\n", flush=True)
 
 
@@ -54,7 +54,7 @@ def plot_lengths(pipelines: Mapping[str, Pipeline], gold: Sequence[Tree], path: 
     milliseconds: dict[str, list[float]] = {name: [] for name in pipelines}
     for length in _LENGTHS:
         sentences = [words[start : start + length] for start in range(0, len(words), length)]
-        for name, speed in race(_passes(pipelines, sentences), len(words), rounds=3, warm_ups=0).items():
+        for name, speed in race(from_tokens(pipelines, sentences), len(words), rounds=3, warm_ups=0).items():
             milliseconds[name].append(1000 * length / speed.median)
     print(table([("ms a sentence, by tokens", *_LENGTHS), *((name, *times) for name, times in milliseconds.items())]))
     _draw(milliseconds, path)

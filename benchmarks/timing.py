@@ -49,8 +49,8 @@ def timed(work: Callable[[], object]) -> Pass:
 
 
 @contextmanager
-def opennlp(tokens: Tokens, beam: int = 1) -> Iterator[Pass]:
-    """OpenNLP's parser in a JVM that stays warm. It is given the tokens, and writes no output."""
+def opennlp(tokens: Tokens, beam: int = 1, trees: Path | None = None) -> Iterator[Pass]:
+    """OpenNLP's parser in a JVM that stays warm. It is given the tokens, and writes any trees only at the end."""
     if not _JAR.exists() or not _MODEL.exists():
         sys.exit(f"this needs {_JAR} (apt install opennlp, or set OPENNLP_JAR) and {_MODEL}")
     words, bounds = list(map(escape, tokens.words())), tokens.sentences
@@ -58,7 +58,9 @@ def opennlp(tokens: Tokens, beam: int = 1) -> Iterator[Pass]:
         file.writelines(" ".join(words[start:end]) + "\n" for start, end in zip(bounds[:-1], bounds[1:]))
         file.flush()
         source = Path(__file__).with_name("OpenNlpTimer.java")
-        command = ["java", "-cp", str(_JAR), str(source), str(_MODEL), str(beam), file.name]
+        command = ["java", "-cp", str(_JAR), str(source), str(_MODEL), str(beam), file.name] + (
+            [str(trees)] if trees else []
+        )
         pipe = subprocess.PIPE
         with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, text=True) as java:
 

@@ -22,6 +22,7 @@ from chunkparse.trees.scoring import score_trees
 from chunkparse.trees.treebanks import read_trees
 
 TRAIN, DEV = DATA / "masc" / "train.mrg.gz", DATA / "masc" / "dev.mrg.gz"
+MODEL = "out/tsuruoka"
 _COLUMNS = ("recall", "precision", "F1", "seconds")
 
 
@@ -64,9 +65,13 @@ def plot_trade_off(gold: Forest, model: str) -> None:
     plt.savefig(IMAGES / "tsuruoka-time.png", dpi=110)
 
 
-def main(model: str = "out/tsuruoka") -> None:
+def ensure_trained(model: str) -> None:
     if not Path(model).exists() and run(["train", "tsuruoka", "--data", str(TRAIN), "--output", model]):
         sys.exit(1)
+
+
+def main(model: str = MODEL) -> None:
+    ensure_trained(model)
     pin_to_one_core()
     gold = Forest.from_trees(read_trees([DEV]))
     rows = [

@@ -1,0 +1,51 @@
+"""python -m benchmarks.errors: the F1 of en-fast and en-accurate on masc/dev, by label, genre and length."""
+
+from collections.abc import Sequence
+
+from benchmarks.corpora import DATA
+from chunkparse.jobs.evaluation import predict
+from chunkparse.models.loading import configure
+from chunkparse.tables import table
+from chunkparse.trees.scoring import score_trees
+from chunkparse.trees.treebanks import read_trees
+
+_MODELS = ("en-fast", "en-accurate")
+# The file names no genres. These stretches of its trees are model-labelled.
+_GENRES = {
+    "blogs": range(117),
+    "email": range(117, 349),
+    "essays, science, travel": [*range(349, 402), *range(1493, 1563)],
+    "interview": range(402, 634),
+    "fiction": range(634, 795),
+    "jokes": range(795, 1006),
+    "news": [*range(1006, 1033), *range(1398, 1493)],
+    "letters": range(1033, 1141),
+    "film script": range(1141, 1398),
+}
+_LENGTHS = ((1, 10), (11, 20), (21, 30), (31, 40), (41, 200))
+_LABELS = 10
+
+
+def main() -> None:
+    gold = read_trees([DATA / "masc" / "dev.mrg.gz"])
+    parsed = [[each.tree for each in predict(configure(model, {}).pipeline(), gold, False)] for model in _MODELS]
+    tagged = [each.tree for each in predict(configure(_MODELS[0], {}).pipeline(), gold, True)]
+    columns, systems = (*_MODELS, "en-fast, gold tags"), [*parsed, tagged]
+
+    def row(name: str, chosen: Sequence[int]) -> tuple[object, ...]:
+        scores = (score_trees((gold[at] for at in chosen), (trees[at] for at in chosen)) for trees in systems)
+        return name, len(chosen), *(each["f1"] for each in scores)
+
+    by_label = [score_trees(gold, trees)["labels"] for trees in systems]
+    labels = [(label, own["gold"], *(each[label]["f1"] for each in by_label)) for label, own in by_label[0].items()]
+    lengths = {
+        f"{low} to {high}": [at for at, tree in enumerate(gold) if low <= len(tree.words) <= high]
+        for low, high in _LENGTHS
+    }
+    print(table([("label", "phrases", *columns), *labels[:_LABELS]]), end="\n\n")
+    for title, groups in (("genre", _GENRES | {"all": range(len(gold))}), ("tokens", lengths)):
+        print(table([(title, "sentences", *columns), *(row(*group) for group in groups.items())]), end="\n\n")
+
+
+if __name__ == "__main__":
+    main()

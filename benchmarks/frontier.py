@@ -1,0 +1,82 @@
+"""python -m benchmarks.frontier [TSURUOKA]: every parser's accuracy against its speed, from the tokens of masc/dev.
+
+The papers' parsers are trained on masc/train; TSURUOKA is a model from `benchmarks.tsuruoka`, to save the time.
+"""
+
+import sys
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+
+from benchmarks.corpora import DATA, IMAGES
+from benchmarks.thin import Models
+from benchmarks.thin_speed import from_tokens
+from benchmarks.timing import OPENNLP, opennlp, pin_to_one_core, race
+from benchmarks.tsuruoka import DEV, MODEL, ensure_trained
+from chunkparse.jobs.evaluation import Prediction, align, predict, score, score_as_chunks
+from chunkparse.models.loading import configure
+from chunkparse.models.store import shipped_models
+from chunkparse.tables import table
+from chunkparse.trees.tokens import Tokens
+from chunkparse.trees.treebanks import read_trees
+
+_FLAT = "en-chunk"
+_THOROUGH = "OpenNLP, beam 20"
+
+
+class Point(NamedTuple):
+    brackets: float | None
+    chunks: float
+    speed: int
+
+
+def _draw(points: Mapping[str, Point]) -> None:
+    figure = Figure(figsize=(11, 4.6), layout="constrained")
+    for column, (axes, title) in enumerate(zip(figure.subplots(1, 2), ("labelled brackets", "flat chunks"))):
+        for name, point in points.items():
+            if (f1 := point[column]) is not None:
+                colour = "C0" if name in shipped_models() else "C3" if name.startswith("OpenNLP") else "C7"
+                axes.plot(point.speed, f1, "o", color=colour)
+                axes.annotate(name, (point.speed, f1), xytext=(5, -3), textcoords="offset points", fontsize=8)
+        axes.set(xscale="log", xlabel="tokens a second on one core", ylabel=f"F1 on {title}", xlim=(800, 5e6))
+        axes.grid(alpha=0.3)
+    figure.savefig(IMAGES / "frontier.png", dpi=100)
+
+
+def main(tsuruoka: str = MODEL) -> None:
+    ensure_trained(tsuruoka)
+    pin_to_one_core()
+    gold, thin = read_trees([DEV]), Models(DATA / "masc" / "train.mrg.gz")
+    pipelines = {name: configure(name, {}).pipeline() for name in shipped_models()}
+    pipelines["tsuruoka"] = configure(tsuruoka, {}).pipeline()
+    pipelines["tsuruoka, iterative"] = configure(tsuruoka, {"search": "iterative"}).pipeline()
+    pipelines |= {name: thin.pipeline(name) for name in thin.recipes}
+    parsed: dict[str, list[Prediction]] = {name: list(predict(each, gold, False)) for name, each in pipelines.items()}
+    sentences = [tree.words for tree in gold]
+    tokens = Tokens.from_words(sentences)
+    with tempfile.TemporaryDirectory() as scratch:
+        files = {OPENNLP: Path(scratch, "1"), _THOROUGH: Path(scratch, "20")}
+        with opennlp(tokens, 1, files[OPENNLP]) as fast, opennlp(tokens, 20, files[_THOROUGH]) as thorough:
+            contestants = {**from_tokens(pipelines, sentences), OPENNLP: fast, _THOROUGH: thorough}
+            speeds = race(contestants, len(tokens.start), rounds=3, warm_ups=1)
+        parsed |= {
+            name: list(align(gold, read_trees([file], keep_wordless=True), name)) for name, file in files.items()
+        }
+    points = {
+        name: Point(
+            None if name == _FLAT else score(gold, own)["f1"], score_as_chunks(gold, own, ())["f1"], speeds[name].median
+        )
+        for name, own in parsed.items()
+    }
+    rows = (
+        (name, brackets or "", *rest, rest[1] / speeds[OPENNLP].median) for name, (brackets, *rest) in points.items()
+    )
+    print(table([("parser", "bracket F1", "chunk F1", "tokens/s", "ratio"), *rows]))
+    _draw(points)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
