@@ -1,10 +1,10 @@
 """Reading and writing Parquet files with pyarrow, in bounded memory."""
 
+import io
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -65,7 +65,7 @@ def read_batches(path: str, names: list[str]) -> Iterator[pa.RecordBatch]:
 class RowGroups:
     """One file, written a row group at a time."""
 
-    def __init__(self, sink: Path | BinaryIO, schema: pa.Schema, compression: str = "snappy") -> None:
+    def __init__(self, sink: Path | io.IOBase, schema: pa.Schema, compression: str = "snappy") -> None:
         self._file = pq.ParquetWriter(sink, schema, compression=compression)
         self._waiting: list[pa.RecordBatch] = []
         self._waiting_bytes = 0
@@ -77,9 +77,14 @@ class RowGroups:
             self._flush()
 
     def _flush(self) -> None:
+        is_giant = self._waiting_bytes > 2 * _ROW_GROUP_BYTES
+        if is_giant:  # making the rows and encoding them each free much that the other cannot use
+            pa.system_memory_pool().release_unused()
         if self._waiting:
             self._file.write_table(pa.Table.from_batches(self._waiting))
         self._waiting, self._waiting_bytes = [], 0
+        if is_giant:
+            pa.system_memory_pool().release_unused()
 
     def close(self) -> None:
         self._flush()

@@ -67,6 +67,7 @@ def traced(
                 counts["microseconds"] += int(1e6 * (time.perf_counter() - began))
                 if len(columns[0]):
                     yield path, columns
+                del columns  # a giant document's result must not wait around for the next one's
                 began = time.perf_counter()
 
 

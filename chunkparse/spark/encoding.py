@@ -7,9 +7,11 @@ separator, so a worker cuts its file at the byte that also ends every Parquet fi
 
 import io
 import re
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -25,11 +27,34 @@ from chunkparse.spark.frames import arrow_schema, map_batches, spark_fields
 from chunkparse.spark.workers import Batches, ByPartition, this_partition
 
 _PIECE = pa.field("piece", pa.string())
+_PIECE_BYTES = 1 << 20
 _SEPARATOR = "1"  # of "PAR1"
 _SPARK_SCHEMA = "org.apache.spark.sql.parquet.row.metadata"
 _CODECS = {"snappy": "snappy", "zstd": "zstd", "gzip": "gzip", "none": "none", "uncompressed": "none"}
 _SPARK_ONLY_TYPES = re.compile(r"\b(variant|geometry|geography|void)\b")
 _RENAMES_AT_ONCE = 16  # each is a copy on an object store
+
+
+class _Sink(io.RawIOBase):
+    """A file that hands on what is written to it, without ever copying it whole."""
+
+    def __init__(self) -> None:
+        self._blocks: deque[bytes] = deque()
+        self._rest = b""
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        view = memoryview(data)
+        self._blocks.extend(bytes(view[at : at + _PIECE_BYTES]) for at in range(0, len(view), _PIECE_BYTES))
+        return len(view)
+
+    def drain(self) -> Iterator[bytes]:
+        while self._blocks:
+            piece, separator, self._rest = (self._rest + self._blocks.popleft()).rpartition(_SEPARATOR.encode())
+            if separator:
+                yield piece
 
 
 @dataclass(frozen=True)
@@ -49,31 +74,20 @@ class Encoder:
         schema = StructType(fields)
         return Encoder(arrow_schema(schema).with_metadata({_SPARK_SCHEMA: schema.json()}), codec)
 
-    def _open(self, sink: io.BytesIO) -> RowGroups:
-        return RowGroups(sink, self.schema, compression=self.codec)
-
     def pieces(self, batches: Iterable[list[pa.Array]]) -> Iterator[bytes]:
         """One file, without the separator after each piece. Nothing if there are no rows."""
-        sink, file = io.BytesIO(), None
-
-        def drain() -> Iterator[bytes]:
-            piece, separator, rest = sink.getvalue().rpartition(_SEPARATOR.encode())
-            sink.seek(0)
-            sink.truncate()
-            sink.write(rest)
-            if separator:
-                yield piece
-
+        sink, file = _Sink(), None
         for columns in batches:
-            file = file or self._open(sink)
+            file = file or RowGroups(sink, self.schema, self.codec)
             file.add(pa.record_batch(columns, self.schema))
-            yield from drain()
+            del columns
+            yield from sink.drain()
         if file:
             file.close()
-            yield from drain()
+            yield from sink.drain()
 
     def empty_file(self) -> bytes:
-        self._open(sink := io.BytesIO()).close()
+        RowGroups(sink := io.BytesIO(), self.schema, self.codec).close()
         return sink.getvalue()
 
 

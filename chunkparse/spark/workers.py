@@ -59,6 +59,7 @@ def trace_batches(
     for path, columns in traced(transform.value, schema, batches, ledger):
         ledger.add_rows("", path, len(columns[0]))
         yield columns
+        del columns
     ledgers.add({this_partition(): ledger})
 
 
