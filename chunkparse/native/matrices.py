@@ -14,8 +14,8 @@ from numba.extending import intrinsic
 from chunkparse.native.jit import Array, kernel, routine, target_features, vectorised
 from chunkparse.native.simd import I16, I32, I64, address_of, load, splat
 
-# A tile is eight vectors of sums, which leaves registers for the operands. Its size changes no result.
-TILE_ROWS, TILE_COLUMNS = 4, 32 if "+avx512bw" in target_features() else 16
+# A tile's sums fill half the vector registers. Its size changes no result.
+TILE_ROWS, TILE_COLUMNS = (8, 32) if "+avx512bw" in target_features() else (4, 16)
 INPUT_LIMIT = 4095  # times 127, times the 4,096 inputs of the widest layer, fits int32
 _HALF = TILE_COLUMNS // 2
 

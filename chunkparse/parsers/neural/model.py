@@ -20,7 +20,7 @@ from chunkparse.trees.forest import NONE, Forest, Tags, link_parents
 from chunkparse.trees.heads import with_heads
 from chunkparse.trees.tokens import Tokens, members, offsets_of, owners, ranges
 
-GROUP_TOKENS = 1024  # run through the network at once, so that their gates stay in the cache
+GROUP_TOKENS = 512  # run through the network at once, so that their gates stay in the cache
 
 
 class Readings(NamedTuple):
