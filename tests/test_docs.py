@@ -4,9 +4,14 @@ import re
 import shlex
 import shutil
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
-from tests.support import ROOT
+import chunkparse
+from chunkparse.cli import _cli
+from examples import open_text
+from tests.support import ROOT, TINY
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -48,3 +53,45 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_public_interface_is_what_the_manual_lists():
+    section = (ROOT / "docs/commands.md").read_text(encoding="utf-8").partition("## The public interface")[2]
+    rows = {name: set(re.findall(r"`([\w-]+)", rest)) for name, rest in re.findall(r"(?m)^\| `(\w+)` \|(.*)", section)}
+    for name in _cli.list_commands(None):
+        parameters = _cli.get_command(None, name).params
+        assert rows[name] == {flag for each in parameters for flag in each.opts + each.secondary_opts if flag[0] == "-"}
+    parser = chunkparse.load()
+    for thing in (parser, document := parser.parse("Go."), document.sentences[0]):
+        assert {name for name in dir(thing) if name[0] != "_"} <= rows[type(thing).__name__]
+    assert all(re.search(rf"[`.]{name}\b", section) for name in chunkparse.__all__)
+
+
+def test_adapting_en_fast_to_a_corpus(cli, tmp_path, monkeypatch):
+    (tmp_path / "my").mkdir()
+    shutil.copy(TINY, tmp_path / "my/train")
+    pq.write_table(pa.table({"text": ["Zebras graze quietly."] * 40}), tmp_path / "my/corpus")
+    monkeypatch.chdir(tmp_path)
+    (block,) = (each for each in blocks("docs/training.md", "sh") if "my/parsed" in each)
+    for line, quick in zip(block.splitlines(), ("--engine=local", "--set=tagger.clusters="), strict=True):
+        assert cli(*shlex.split(line)[1:], quick).code == 0
+    trees = (
+        cli("text", "--model", model, stdin="Zebras graze quietly.").out for model in ("my-fast-model", "en-accurate")
+    )
+    assert next(trees) == next(trees)
+
+
+def test_held_out_text_is_kept_out_of_the_open_text(tmp_path, monkeypatch):
+    texts = [
+        "Well, the big owl isn't here at all.",
+        "I saw one two three four five six seven eight.",
+        "The owl is big.",
+    ]
+    trees = ["The big owl is n't here", "zero one two three four five six seven eight nine"]
+    (tmp_path / "dev").write_text(
+        "\n".join(f"(S {' '.join(f'(X {word})' for word in each.split())})" for each in trees)
+    )
+    for source in ("fortunes", "wordnet", "dictionaries", "python_manual", "novels", "speeches"):
+        monkeypatch.setattr(open_text, source, lambda _: texts)
+    open_text.main(tmp_path, tmp_path / "text", tmp_path / "dev")
+    assert pq.read_table(tmp_path / "text")["text"].to_pylist() == texts[2:]
