@@ -114,8 +114,3 @@ def decode(scheme: Scheme, columns: Sequence[Array], sentences: Array) -> Chunks
         return _pair_brackets(columns[0], columns[1], sentences)
     inside, marks = (columns[-1], columns[0]) if scheme == "[+IO" else (columns[0], columns[-1])
     return _runs(_types(inside), _is_marked(marks), scheme in ("IOE1", "IOE2", "IO+]"), sentences)
-
-
-def repair(scheme: Scheme, columns: Sequence[Array], sentences: Array) -> list[Array]:
-    """The legal labels for the chunks that these are read as."""
-    return encode(scheme, decode(scheme, columns, sentences), sentences)

@@ -1,6 +1,6 @@
 """Parquet that the Python workers encode, and that Spark only copies to its files.
 
-Spark's own writer takes nested rows apart value by value, which costs twice as much as parsing them. Its text
+Spark's own writer takes nested rows apart value by value, which costs about as much as parsing them. Its text
 writer copies bytes, with the same file systems, retries and commit protocol. That writer ends each row with a
 separator, so a worker cuts its file at the byte that also ends every Parquet file, and Spark puts it back.
 """

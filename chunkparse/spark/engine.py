@@ -1,10 +1,8 @@
 """The Spark engine."""
 
 import pickle
-import threading
-import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import count
@@ -22,17 +20,16 @@ from chunkparse.corpus.sources import FILE, Corpus, Ledger
 from chunkparse.corpus.storage import Entry, LocalStorage, Storage, is_local
 from chunkparse.corpus.transform import Bound
 from chunkparse.errors import ChunkparseError, EngineFailure
-from chunkparse.progress import Progress, log
+from chunkparse.progress import log
 from chunkparse.spark.encoding import partition_of, write_parquet
-from chunkparse.spark.failures import SPARK_ERRORS, explain
+from chunkparse.spark.failures import SPARK_ERRORS
 from chunkparse.spark.frames import arrow_schema, map_batches, output_fields, spark_fields
 from chunkparse.spark.nanoseconds import Microseconds, TooFine, as_integers, as_microseconds
 from chunkparse.spark.reading import read_corpus, read_parquet, spread
 from chunkparse.spark.session import start_session, stays_on_this_machine
 from chunkparse.spark.storage import HadoopStorage
+from chunkparse.spark.watching import watching
 from chunkparse.spark.workers import ByPartition, Ledgers, read_batches, trace_batches, use_one_thread
-
-_POLL_SECONDS = 0.5
 
 
 class _Routed:
@@ -102,35 +99,8 @@ class SparkEngine:
     def is_on_disk(self, path: str) -> bool:
         return is_local(path) and stays_on_this_machine(self._choice)
 
-    @contextmanager
-    def running(self, what: str, files: Sequence[Entry] = ()) -> Iterator[None]:
-        """Show the progress of the Spark jobs started inside, and report their failure in one line."""
-        context, group, over = self.session.sparkContext, uuid.uuid4().hex, threading.Event()
-        tracker = context.statusTracker()
-
-        def show() -> None:
-            jobs = filter(None, map(tracker.getJobInfo, tracker.getJobIdsForGroup(group)))
-            stages = [stage for job in jobs for stage in map(tracker.getStageInfo, job.stageIds) if stage]
-            started = [stage for stage in stages if stage.numCompletedTasks or stage.numActiveTasks]
-            progress.set(sum(stage.numCompletedTasks for stage in started), sum(stage.numTasks for stage in started))
-
-        def watch() -> None:
-            while not over.wait(_POLL_SECONDS):
-                with suppress(*SPARK_ERRORS):  # the main thread reports it
-                    show()
-
-        context.setJobGroup(group, what)
-        with Progress(f"{what} (tasks)", 0) as progress:
-            watcher = threading.Thread(target=watch, daemon=True)
-            watcher.start()
-            try:
-                yield
-            except SPARK_ERRORS as error:
-                raise explain(error, files) from None
-            finally:
-                over.set()
-                watcher.join()
-            show()
+    def running(self, what: str, files: Sequence[Entry] = ()) -> AbstractContextManager[None]:
+        return watching(self.session.sparkContext, what, files)
 
     def file_schema(self, files: list[Entry]) -> pa.Schema:
         if self.is_on_disk(files[0].path):

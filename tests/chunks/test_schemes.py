@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from chunkparse.chunks.conll import ColumnFile, parse_conll
-from chunkparse.chunks.schemes import SCHEMES, Chunks, decode, encode, formats_of, label_names, repair
+from chunkparse.chunks.schemes import SCHEMES, Chunks, decode, encode, formats_of, label_names
 from chunkparse.trees.tokens import offsets_of
 
 TYPES = ("NP", "VP", "PP")
@@ -20,6 +20,10 @@ TABLE_1 = {
 }
 pieces = st.tuples(st.integers(1, 3), st.sampled_from([None, 0, 0, 1, 2]))
 batches = st.lists(st.lists(pieces, min_size=1, max_size=6), min_size=1, max_size=4)
+
+
+def repair(scheme, columns, sentences):
+    return encode(scheme, decode(scheme, columns, sentences), sentences)
 
 
 def lay_out(batch):
