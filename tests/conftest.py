@@ -88,10 +88,8 @@ def refused(cli):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Mark tests by what they need, so that those on Spark can be run again on another version."""
+    """Mark every test that starts Spark, so that they can be run again on another version."""
     for item in items:
-        if "torch" in item.fixturenames:
-            item.add_marker(pytest.mark.torch)
         if "java" in item.fixturenames or (
             getattr(item, "callspec", None) and item.callspec.params.get("engine") == "spark"
         ):
