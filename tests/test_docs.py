@@ -11,9 +11,16 @@ import pytest
 import chunkparse
 from chunkparse.cli import _cli
 from examples import open_text
-from tests.support import ROOT, TINY
+from tests.support import FIXTURES, ROOT, TINY
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+STAND_INS = {
+    **dict.fromkeys(
+        ("my/train", "my/dev.mrg", "train.mrg", "dev.mrg", "treebank.mrg", "tests/fixtures/tiny.mrg"), "tiny.mrg"
+    ),
+    **dict.fromkeys(("train.txt", "test.txt", "output.txt"), "tiny.conll"),
+    "corpus.export": "german.export",
+}
 
 
 def blocks(page, language):
@@ -95,3 +102,24 @@ def test_held_out_text_is_kept_out_of_the_open_text(tmp_path, monkeypatch):
         monkeypatch.setattr(open_text, source, lambda _: texts)
     open_text.main(tmp_path, tmp_path / "text", tmp_path / "dev")
     assert pq.read_table(tmp_path / "text")["text"].to_pylist() == texts[2:]
+
+
+@pytest.mark.parametrize("page", ["docs/methods.md", "docs/formats.md", "docs/training.md"])
+def test_commands_on_stand_in_files(cli, page, tmp_path, monkeypatch):
+    """All but those that need the corpora or PyTorch, in this process and without word clusters."""
+    monkeypatch.chdir(tmp_path)
+    for name, fixture in STAND_INS.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_bytes((FIXTURES / fixture).read_bytes() * 3)
+    if page == "docs/training.md":
+        shutil.copytree(FIXTURES / "stored/v1/models/chunker", "my-chunker")
+        shutil.copytree(FIXTURES / "stored/v1/corpus", "corpus")
+    text = (ROOT / page).read_text(encoding="utf-8").replace("\\\n", "")
+    lines = [
+        line for line in re.findall(r"(?m)^chunkparse (.*)", text) if not re.search(r"\$|en-accurate|my/parsed", line)
+    ]
+    assert len(lines) >= 2
+    for line in lines:
+        words = shlex.split(line, comments=True)
+        local = ["--engine=local"] if words[0] in ("parse", "train", "rules", "treetops") else []
+        assert cli(*words, *local, *["--set=tagger.clusters="] * (words[0] == "train"), stdin="Go.").code == 0, line
