@@ -118,10 +118,11 @@ def _reduce(scorer, level, count, chosen, phrases):
 def test_kept_edge_scores_equal_fresh_ones():
     count, random = 24, np.random.default_rng(0)
     scorer, level = random_level(tiny_forest(), 64, -np.inf, ["DT", "NN", "VBD", "DT", "JJ", "NN", "IN", "NN"] * 3)
+    scored = ["start", "end", "label", "edge_score", "score"]  # marginals are not set yet
     for _ in range(12):
         kept = _propose(scorer, level, count).copy()
         level.edges.is_new[:] = True
-        assert kept.tolist() == _propose(scorer, level, count).tolist()
+        assert kept[scored].tolist() == _propose(scorer, level, count)[scored].tolist()
         level.edges.is_new[:] = False
         chosen = random.choice(np.flatnonzero(kept["end"] - kept["start"] < 4), 1).astype(np.int32)
         count = _reduce(scorer, level, count, chosen, np.zeros(1, PHRASE))
