@@ -36,15 +36,18 @@ def kernel(function: F) -> F:
     return cast(F, dispatcher)
 
 
+def _called_from_kernels(function: F, **options: bool) -> F:
+    return cast(F, register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options)(function))
+
+
 def routine(function: F) -> F:
-    return cast(F, register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function))
+    return _called_from_kernels(function)
 
 
 def vectorised(function: F) -> F:
     """A routine whose sums may be reordered into vector lanes. Its numbers must be finite."""
-    return cast(F, register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, fastmath=True)(function))
+    return _called_from_kernels(function, fastmath=True)
 
 
 def inline(function: F) -> F:
-    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(F, register_jitable(**options)(function))
+    return _called_from_kernels(function, forceinline=True)

@@ -59,11 +59,16 @@ def read_clusters(source: str) -> Clusters:
     return Clusters(string_keys(list(table), fold=False), np.array(list(table.values()), np.uint32))
 
 
-def _usual_tags(entry: Array, tag: Array, size: int) -> Array:
-    """A code for each entry's commonest tag, and its second if that is not rare."""
+def _count_pairs(entry: Array, tag: Array) -> tuple[Array, Array, Array]:
+    """Each pair of an entry and a tag that occurs, and how often."""
     tag_count = int(tag.max(initial=0)) + 1
     pairs, counts = np.unique(entry * tag_count + tag, return_counts=True)
-    entry, tag = np.divmod(pairs, tag_count)
+    return *np.divmod(pairs, tag_count), counts
+
+
+def _usual_tags(entry: Array, tag: Array, counts: Array, size: int) -> Array:
+    """A code for each entry's commonest tag, and its second if that is not rare."""
+    tag_count = int(tag.max(initial=0)) + 1
     order = np.lexsort((-counts, entry))
     entry, tag, counts = entry[order], tag[order], counts[order]
     rank = np.arange(len(entry)) - np.searchsorted(entry, entry)
@@ -75,10 +80,8 @@ def _usual_tags(entry: Array, tag: Array, size: int) -> Array:
     return np.where(totals > 0, (usual * 2 + (totals < 3)) % 0xFFFF, 0)
 
 
-def _sure_tags(entry: Array, tag: Array, size: int, least: int) -> Array:
-    tag_count, sure = int(tag.max(initial=0)) + 1, np.zeros(size, np.uint8)
-    pairs, counts = np.unique(entry * tag_count + tag, return_counts=True)
-    totals, (entry, tag) = np.bincount(entry), np.divmod(pairs, tag_count)
+def _sure_tags(entry: Array, tag: Array, counts: Array, size: int, least: int) -> Array:
+    sure, totals = np.zeros(size, np.uint8), np.bincount(entry, counts)
     is_sure = (counts >= least) & (counts >= _SURE_SHARE * totals[entry]) & (tag < 0xFF)
     sure[entry[is_sure]] = tag[is_sure] + 1
     return sure
@@ -90,9 +93,10 @@ def build_lexicon(tokens: Tokens, tags: Array, clusters: Clusters, sure_count: i
     entries = np.zeros(len(keys), ENTRY)
     entries["cluster"][np.searchsorted(keys, clusters.keys[::-1])] = clusters.paths[::-1]
     entries["count"] = np.bincount(np.searchsorted(keys, folded), minlength=len(keys)).clip(max=0xFF)
-    entries["usual"] = _usual_tags(np.searchsorted(keys, cased), tags, len(keys))
+    pairs = _count_pairs(np.searchsorted(keys, cased), tags)
+    entries["usual"] = _usual_tags(*pairs, len(keys))
     if sure_count:
-        entries["sure"] = _sure_tags(np.searchsorted(keys, cased), tags, len(keys), sure_count)
+        entries["sure"] = _sure_tags(*pairs, len(keys), sure_count)
     return make_lexicon(keys, entries)
 
 

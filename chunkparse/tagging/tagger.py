@@ -32,6 +32,9 @@ class Tagged(NamedTuple):
     tags: Array
     runners_up: Array
 
+    def select(self, tokens: Array) -> "Tagged":
+        return Tagged(*(column[tokens] for column in self))
+
 
 class Window(NamedTuple):
     """Room to tag one sentence. Words and tags have MARGIN blanks on each side."""

@@ -34,7 +34,7 @@ def _examples(treebank: Forest, tagged: Tagged, chosen: Array) -> Examples:
         members(treebank.tokens.sentences, chosen),
         members(treebank.offsets, chosen),
     )
-    return Examples(Tagged(*(column[tokens] for column in tagged)), sentences, treebank.phrases[phrases], offsets)
+    return Examples(tagged.select(tokens), sentences, treebank.phrases[phrases], offsets)
 
 
 @dataclass(frozen=True)

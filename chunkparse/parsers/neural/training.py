@@ -18,7 +18,6 @@ from chunkparse.parsers.neural.settings import NeuralSettings
 from chunkparse.parsers.neural.stored import export
 from chunkparse.parsers.neural.vectors import read_vectors
 from chunkparse.progress import log
-from chunkparse.tagging.tagger import Tagged
 from chunkparse.tagging.training import resume_or_train_tagger
 from chunkparse.trees.heads import head_ranks, read_head_rules
 from chunkparse.trees.tokens import members
@@ -79,7 +78,7 @@ def train_neural(data: TrainingData, settings: NeuralSettings) -> dict[str, Arra
     held_out = np.flatnonzero(is_held_out)
     gold, (tokens, _) = treebank.select(held_out), members(treebank.tokens.sentences, held_out)
     parser = NeuralParser.from_arrays(arrays, settings)
-    predicted = parser.parse_tagged(gold.tokens, Tagged(*(column[tokens] for column in tagged)))
+    predicted = parser.parse_tagged(gold.tokens, tagged.select(tokens))
     return arrays | fit_calibration(predicted, gold).to_arrays()
 
 
