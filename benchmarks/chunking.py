@@ -7,13 +7,14 @@ from typing import Any
 from benchmarks.corpora import DATA
 from chunkparse.batches.pipeline import Pipeline
 from chunkparse.chunks.reading import read_annotated
-from chunkparse.corpus.local import LocalEngine
-from chunkparse.corpus.training_data import TrainingData, read_training_data
+from chunkparse.engines.local import LocalEngine
 from chunkparse.jobs.evaluation import score_model
+from chunkparse.jobs.training_data import read_training_data
 from chunkparse.models.loading import configure_stored
 from chunkparse.models.recipes import Recipe, read_recipe
 from chunkparse.models.store import StoredModel
 from chunkparse.tables import table
+from chunkparse.training.data import TrainingData
 
 TRAIN, TEST = DATA / "conll2000" / "train.txt.gz", DATA / "conll2000" / "test.txt.gz"
 FIGURES = ("precision", "recall", "f1")

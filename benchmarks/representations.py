@@ -12,14 +12,14 @@ import numpy as np
 
 from benchmarks.chunking import FIGURES, TEST, pipeline_of, training_data
 from chunkparse.chunks.reading import Annotated, read_annotated
-from chunkparse.corpus.engine import Engine, EngineChoice
-from chunkparse.corpus.local import LocalEngine
-from chunkparse.corpus.training_data import TrainingData
-from chunkparse.engines import open_engine
+from chunkparse.engines.choosing import open_engine
+from chunkparse.engines.interface import Engine, EngineChoice
+from chunkparse.engines.local import LocalEngine
 from chunkparse.jobs.evaluation import score_model
 from chunkparse.jobs.training import cross_validate
 from chunkparse.models.recipes import Recipe, read_recipe
 from chunkparse.tables import table
+from chunkparse.training.data import TrainingData
 from chunkparse.trees.forest import Forest
 
 _SECTION_15_TOKENS = 50_442

@@ -5,8 +5,8 @@ import time
 
 from benchmarks.corpora import DATA
 from chunkparse.chunks.reading import read_annotated
-from chunkparse.corpus.engine import EngineChoice
-from chunkparse.engines import open_engine
+from chunkparse.engines.choosing import open_engine
+from chunkparse.engines.interface import EngineChoice
 from chunkparse.jobs.evaluation import score_model
 from chunkparse.jobs.training import train
 from chunkparse.models.loading import configure_stored

@@ -16,9 +16,9 @@ from benchmarks.corpora import DATA
 from benchmarks.thin_speed import compare_speed, plot_lengths
 from benchmarks.timing import pin_to_one_core
 from chunkparse.batches.pipeline import ParseSettings, Pipeline
-from chunkparse.corpus.local import LocalEngine
-from chunkparse.corpus.training_data import read_training_data
+from chunkparse.engines.local import LocalEngine
 from chunkparse.jobs.evaluation import Prediction, predict, score
+from chunkparse.jobs.training_data import read_training_data
 from chunkparse.models.kinds import find_kind
 from chunkparse.models.recipes import read_recipe
 from chunkparse.parsers.finite_state.sequences import Sequences, batch_phrases

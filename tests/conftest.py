@@ -8,8 +8,8 @@ from hypothesis import HealthCheck, settings
 
 import chunkparse
 from chunkparse.cli import run
-from chunkparse.corpus.engine import EngineChoice
-from chunkparse.engines import has_java
+from chunkparse.engines.choosing import has_java
+from chunkparse.engines.interface import EngineChoice
 from tests.support import require
 
 settings.register_profile(

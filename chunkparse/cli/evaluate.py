@@ -7,12 +7,11 @@ import click
 
 from chunkparse.cli.options import set_option
 from chunkparse.cli.printing import scores
-from chunkparse.corpus.engine import EngineChoice
-from chunkparse.corpus.fetching import fetch_annotated
-from chunkparse.engines import open_engine
+from chunkparse.engines.choosing import open_engine
+from chunkparse.engines.interface import EngineChoice
+from chunkparse.io.fetching import fetch_annotated, fetch_model
 from chunkparse.jobs.evaluation import score_file, score_model
 from chunkparse.models.loading import configure_stored
-from chunkparse.models.store import fetch_model
 
 
 @click.command()

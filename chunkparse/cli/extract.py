@@ -6,13 +6,13 @@ from typing import Any
 import click
 
 from chunkparse.cli.options import engine_options, mode_option, parsed_options
-from chunkparse.corpus.engine import EngineChoice
-from chunkparse.corpus.inputs import Source
-from chunkparse.engines import open_engine
+from chunkparse.engines.choosing import open_engine
+from chunkparse.engines.interface import EngineChoice
 from chunkparse.extraction.extractor import Extractor
 from chunkparse.extraction.patterns import Pattern
 from chunkparse.extraction.phrases import SCOPES, Phrases
 from chunkparse.extraction.triples import Triples
+from chunkparse.io.inputs import Source
 from chunkparse.jobs.extracting import Extract, read_report, reported_columns
 from chunkparse.jobs.incremental import IncrementalSettings
 from chunkparse.jobs.running import run_job

@@ -8,10 +8,10 @@ from typing import Any
 
 import click
 
-from chunkparse.corpus.engine import EngineChoice
-from chunkparse.corpus.tree_jobs import TreeSource
+from chunkparse.engines.interface import EngineChoice
 from chunkparse.errors import ChunkparseError, unknown
 from chunkparse.files import find_conf, read_toml
+from chunkparse.io.treebanks import TreeSource
 from chunkparse.jobs.incremental import IncrementalSettings
 from chunkparse.models.loading import DEFAULT_MODEL
 from chunkparse.settings import read_settings

@@ -5,15 +5,15 @@ from typing import Any
 import click
 
 from chunkparse.cli.options import engine_options, mode_option, model_option, set_option
-from chunkparse.corpus.engine import EngineChoice
-from chunkparse.corpus.inputs import FORMATS, Source
-from chunkparse.engines import open_engine
+from chunkparse.engines.choosing import open_engine
+from chunkparse.engines.interface import EngineChoice
 from chunkparse.errors import TooManyErrors
+from chunkparse.io.fetching import fetch_model
+from chunkparse.io.inputs import FORMATS, Source
 from chunkparse.jobs.incremental import IncrementalSettings
 from chunkparse.jobs.parsing import Columns, Parse
 from chunkparse.jobs.running import run_job
 from chunkparse.models.loading import configure_stored
-from chunkparse.models.store import fetch_model
 from chunkparse.progress import log
 
 

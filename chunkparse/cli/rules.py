@@ -3,11 +3,11 @@
 import click
 
 from chunkparse.cli.options import engine_options, tree_job_options
-from chunkparse.corpus.engine import EngineChoice
-from chunkparse.corpus.fetching import fetch_trees
-from chunkparse.corpus.tree_jobs import TreeSource
-from chunkparse.engines import open_engine
-from chunkparse.parsers.tsuruoka.job import build_dictionary
+from chunkparse.engines.choosing import open_engine
+from chunkparse.engines.interface import EngineChoice
+from chunkparse.io.fetching import fetch_trees
+from chunkparse.io.treebanks import TreeSource
+from chunkparse.jobs.rules import build_dictionary
 from chunkparse.progress import log
 from chunkparse.tables import table
 

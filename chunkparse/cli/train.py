@@ -8,12 +8,12 @@ import click
 
 from chunkparse.cli.options import engine_options, mode_option, set_option
 from chunkparse.cli.printing import scores
-from chunkparse.corpus.engine import EngineChoice
-from chunkparse.corpus.fetching import fetch_annotated
-from chunkparse.corpus.training_data import read_training_data
-from chunkparse.engines import open_engine
+from chunkparse.engines.choosing import open_engine
+from chunkparse.engines.interface import EngineChoice
+from chunkparse.io.fetching import fetch_annotated
 from chunkparse.jobs import training
 from chunkparse.jobs.evaluation import score_model
+from chunkparse.jobs.training_data import read_training_data
 from chunkparse.models.loading import configure_stored
 from chunkparse.models.recipes import read_recipe
 from chunkparse.progress import log

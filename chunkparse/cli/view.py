@@ -8,10 +8,11 @@ import click
 import pyarrow as pa
 
 from chunkparse.cli.options import PATH, parsed_options
-from chunkparse.corpus.parquet import parquet_schema, read_batches
-from chunkparse.corpus.storage import Entry, LocalStorage, find_files
 from chunkparse.drawing.page import Shown, page
 from chunkparse.errors import ChunkparseError
+from chunkparse.io.formats.parquet import parquet_schema, read_batches
+from chunkparse.io.listing import find_files
+from chunkparse.io.storage import Entry, LocalStorage
 from chunkparse.jobs.extracting import ParsedColumns, read_report, reported_columns
 from chunkparse.progress import log
 

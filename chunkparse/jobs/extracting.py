@@ -10,12 +10,12 @@ import pyarrow as pa
 from chunkparse.batches.arrays import numbers
 from chunkparse.batches.reading import is_text
 from chunkparse.batches.schema import OUTPUT_FORMAT_VERSION, is_result, result_type
-from chunkparse.corpus.outputs import REPORT, read_json
-from chunkparse.corpus.sources import visible
-from chunkparse.corpus.storage import Storage, find_files
-from chunkparse.corpus.transform import check_free, find_column
 from chunkparse.errors import ChunkparseError
 from chunkparse.extraction.extractor import SENTENCE, Extractor, check_parts, extract
+from chunkparse.io.corpus import check_free, find_column, visible
+from chunkparse.io.listing import find_files
+from chunkparse.io.results import REPORT, read_json
+from chunkparse.io.storage import Storage
 from chunkparse.jobs.parsing import default_text_column, typed_column
 
 _KEPT_BYTES = 32 << 20  # in one output batch: the kept columns repeat in every row of their document

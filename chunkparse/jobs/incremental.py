@@ -7,15 +7,16 @@ from typing import Any
 
 import pyarrow as pa
 
-from chunkparse.corpus.claims import confirm
-from chunkparse.corpus.journal import commit, resume_folder
-from chunkparse.corpus.outputs import read_json
-from chunkparse.corpus.sources import FILE, Corpus
-from chunkparse.corpus.state import STATE, Runs, State, Surviving, stamp
-from chunkparse.corpus.storage import Entry, Storage, is_hidden, without_scheme
-from chunkparse.corpus.transform import Unchanged
+from chunkparse.engines.transform import Unchanged
 from chunkparse.errors import ChunkparseError
+from chunkparse.io.corpus import FILE, Corpus
+from chunkparse.io.listing import is_hidden
+from chunkparse.io.results import read_json
+from chunkparse.io.storage import Entry, Storage, without_scheme
 from chunkparse.jobs.job import Job
+from chunkparse.jobs.journal import commit, resume_folder
+from chunkparse.jobs.locking import confirm
+from chunkparse.jobs.state import STATE, Runs, State, Surviving, stamp
 from chunkparse.progress import log
 from chunkparse.settings import flatten, setting
 

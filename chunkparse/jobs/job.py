@@ -9,13 +9,14 @@ from typing import Any
 import pyarrow as pa
 
 from chunkparse.batches.schema import OUTPUT_FORMAT_VERSION
-from chunkparse.corpus.engine import Engine
-from chunkparse.corpus.inputs import Listing, open_input
-from chunkparse.corpus.outputs import publish, write_report
-from chunkparse.corpus.sources import Corpus, Ledger, visible
-from chunkparse.corpus.state import STATE, State, stamp
-from chunkparse.corpus.storage import Entry
-from chunkparse.corpus.transform import Bound, Transform
+from chunkparse.engines.interface import Engine
+from chunkparse.engines.ledger import Ledger
+from chunkparse.engines.transform import Bound, Transform
+from chunkparse.io.corpus import Corpus, visible
+from chunkparse.io.inputs import Listing, open_input
+from chunkparse.io.storage import Entry
+from chunkparse.jobs.publishing import publish, write_report
+from chunkparse.jobs.state import STATE, State, stamp
 from chunkparse.progress import log
 
 

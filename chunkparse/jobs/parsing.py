@@ -12,9 +12,8 @@ from chunkparse.batches.arrays import from_lists, from_strings
 from chunkparse.batches.pipeline import Pipeline
 from chunkparse.batches.reading import is_text, list_depth
 from chunkparse.batches.schema import DOCUMENT_STATUSES, SENTENCE_STATUSES, result_type
-from chunkparse.corpus.sources import PROBLEM, visible
-from chunkparse.corpus.transform import check_free, find_column
 from chunkparse.errors import ChunkparseError
+from chunkparse.io.corpus import PROBLEM, check_free, find_column, visible
 from chunkparse.models.loading import ConfiguredModel
 from chunkparse.text.utf8 import is_valid
 

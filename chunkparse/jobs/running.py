@@ -3,16 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
-from chunkparse.corpus.claims import claim
-from chunkparse.corpus.engine import Engine
-from chunkparse.corpus.inputs import Source, list_input
-from chunkparse.corpus.journal import replay, resume_folder
-from chunkparse.corpus.outputs import check_apart, check_replaceable
-from chunkparse.corpus.storage import could_match
-from chunkparse.corpus.transform import Transform
+from chunkparse.engines.interface import Engine
+from chunkparse.engines.transform import Transform
 from chunkparse.errors import ChunkparseError
+from chunkparse.io.inputs import Source, list_input
+from chunkparse.io.listing import could_match
 from chunkparse.jobs.incremental import IncrementalSettings, run_incrementally
 from chunkparse.jobs.job import Job
+from chunkparse.jobs.journal import replay, resume_folder
+from chunkparse.jobs.locking import claim
+from chunkparse.jobs.publishing import check_apart, check_replaceable
 
 
 def run_job(

@@ -10,20 +10,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from chunkparse.chunks.reading import Annotated
-from chunkparse.corpus.checkpoints import Checkpoints
-from chunkparse.corpus.engine import Engine
-from chunkparse.corpus.journal import resume_folder
-from chunkparse.corpus.local import LocalEngine
-from chunkparse.corpus.outputs import check_output, staged
-from chunkparse.corpus.storage import Storage
-from chunkparse.corpus.training_data import TrainingData, read_training_data
+from chunkparse.engines.interface import Engine
 from chunkparse.errors import ChunkparseError
+from chunkparse.io.results import StoredResults
+from chunkparse.io.storage import LocalStorage, Storage
+from chunkparse.jobs.checkpoints import StoredCheckpoints
 from chunkparse.jobs.evaluation import score_model
+from chunkparse.jobs.journal import resume_folder
+from chunkparse.jobs.publishing import check_output, staged
+from chunkparse.jobs.training_data import read_training_data
 from chunkparse.models.loading import configure_stored
 from chunkparse.models.recipes import Recipe
 from chunkparse.models.store import MANIFEST, StoredModel
 from chunkparse.native.jit import Array
 from chunkparse.progress import log
+from chunkparse.training.checkpoints import Checkpoints
+from chunkparse.training.data import TrainingData
 from chunkparse.trees.forest import Forest
 
 
@@ -38,7 +40,7 @@ def _checkpoints(storage: Storage, output: str, recipe: Recipe, description: lis
     folder = f"{resume_folder(output)}/{fingerprint}"
     if storage.entry(folder) is None:
         storage.delete(resume_folder(output))
-    return Checkpoints(storage, folder)
+    return StoredCheckpoints(storage, folder)
 
 
 def train(engine: Engine, recipe: Recipe, paths: Sequence[str | Path], output: str, mode: str) -> StoredModel:
@@ -67,7 +69,8 @@ def _score_fold(split: _Split, task: tuple[Recipe, int]) -> dict[str, Any]:
     recipe, fold = task
     kept, held_out = np.flatnonzero(split.folds != fold), np.flatnonzero(split.folds == fold)
     # This is a task already, and a task cannot start others.
-    model = recipe.train(TrainingData(split.treebank.select(kept), split.sources[kept], LocalEngine()))
+    data = TrainingData(split.treebank.select(kept), split.sources[kept], results=StoredResults(LocalStorage()))
+    model = recipe.train(data)
     gold = Annotated(list(split.treebank.select(held_out).trees()), recipe.flat)
     return score_model(configure_stored(recipe.kind, model, {}).pipeline(), gold, split.gold_tags)
 

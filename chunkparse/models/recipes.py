@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from chunkparse.corpus.training_data import TrainingData
 from chunkparse.errors import ChunkparseError
 from chunkparse.files import find_conf, read_toml
 from chunkparse.models.kinds import find_kind
 from chunkparse.models.store import StoredModel
 from chunkparse.settings import read_settings
+from chunkparse.training.data import TrainingData
 
 
 @dataclass(frozen=True)

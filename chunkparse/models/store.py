@@ -10,8 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from chunkparse.corpus.fetching import on_this_disk
-from chunkparse.corpus.storage import Storage
 from chunkparse.errors import ChunkparseError, unknown
 from chunkparse.native.jit import Array
 
@@ -95,14 +93,3 @@ def read_model(name: str) -> StoredModel:
     folder = SHIPPED / name if name in shipped_models() else Path(name)
     paths = (folder / MANIFEST, folder / ARCHIVE)
     return StoredModel.unpack({path.name: path.read_bytes() for path in paths if path.is_file()}, name)
-
-
-def fetch_model(name: str, storage: Storage) -> StoredModel:
-    """A shipped model, one on the driver's disk, or one in the storage."""
-    if name in shipped_models():
-        return read_model(name)
-    if local := on_this_disk(name):
-        return read_model(str(local))
-    folder = storage.resolve(name)
-    paths = {file: f"{folder}/{file}" for file in (MANIFEST, ARCHIVE)}
-    return StoredModel.unpack({file: storage.read(path) for file, path in paths.items() if storage.entry(path)}, name)

@@ -21,7 +21,7 @@ from numba.core import caching
 
 _PACKAGE = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^(?:from|import) chunkparse\.([\w.]+)", re.MULTILINE)
-_NEVER_COMPILED = ("corpus.", "errors", "files", "progress", "settings")
+_NEVER_COMPILED = ("engines.", "errors", "files", "io.", "jobs.", "progress", "settings", "training.")
 
 
 @functools.cache

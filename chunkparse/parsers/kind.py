@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from chunkparse.batches.method import Method
-from chunkparse.corpus.training_data import TrainingData
 from chunkparse.native.jit import Array
+from chunkparse.training.data import TrainingData
 
 S = TypeVar("S")
 

@@ -20,9 +20,9 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.types import StructField, StructType
 
 from chunkparse.batches.arrays import strings
-from chunkparse.corpus.parquet import RowGroups
-from chunkparse.corpus.storage import Entry, Storage
 from chunkparse.errors import EngineFailure
+from chunkparse.io.storage import Entry, Storage
+from chunkparse.io.writing import RowGroups
 from chunkparse.spark.frames import arrow_schema, map_batches, spark_fields
 from chunkparse.spark.workers import Batches, ByPartition, this_partition
 

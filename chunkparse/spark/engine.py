@@ -14,22 +14,24 @@ from pyspark import RDD, Accumulator, StorageLevel
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from chunkparse.corpus.engine import EngineChoice, Item, Key, Reader, Result, Shared, Value
-from chunkparse.corpus.parquet import parquet_schema
-from chunkparse.corpus.sources import FILE, Corpus, Ledger
-from chunkparse.corpus.storage import Entry, LocalStorage, Storage, is_local
-from chunkparse.corpus.transform import Bound
+from chunkparse.engines.interface import EngineChoice
+from chunkparse.engines.ledger import Ledger
+from chunkparse.engines.transform import Bound
 from chunkparse.errors import ChunkparseError, EngineFailure
+from chunkparse.io.corpus import FILE, Corpus
+from chunkparse.io.formats.parquet import parquet_schema
+from chunkparse.io.storage import Entry, LocalStorage, Storage, is_local
 from chunkparse.progress import log
 from chunkparse.spark.encoding import partition_of, write_parquet
 from chunkparse.spark.failures import SPARK_ERRORS
 from chunkparse.spark.frames import arrow_schema, map_batches, output_fields, spark_fields
 from chunkparse.spark.nanoseconds import Microseconds, TooFine, as_integers, as_microseconds
+from chunkparse.spark.progress import watching
 from chunkparse.spark.reading import read_corpus, read_parquet, spread
 from chunkparse.spark.session import start_session, stays_on_this_machine
 from chunkparse.spark.storage import HadoopStorage
-from chunkparse.spark.watching import watching
 from chunkparse.spark.workers import ByPartition, Ledgers, read_batches, trace_batches, use_one_thread
+from chunkparse.training.tasks import Item, Key, Reader, Result, Shared, Value
 
 
 class _Routed:
@@ -220,7 +222,7 @@ class SparkEngine:
     def together(self, what: str, function: Callable[[Shared, int, int], Result], shared: Shared, size: int) -> Result:
         if size == 1:
             return function(shared, 0, 1)
-        from chunkparse.spark.together import run_together
+        from chunkparse.spark.distributed import run_together
 
         with self.running(what):
             result: Result = run_together(function, shared, size)

@@ -11,14 +11,14 @@ from pyspark.sql import DataFrame
 from pyspark.sql.pandas.types import from_arrow_type, to_arrow_type
 from pyspark.sql.types import StructField, StructType
 
-from chunkparse.corpus.transform import Bound, Transform
+from chunkparse.engines.transform import Bound, Transform
 from chunkparse.extraction.patterns import Pattern
 from chunkparse.extraction.phrases import Phrases
 from chunkparse.extraction.triples import Triples
+from chunkparse.io.fetching import fetch_model
 from chunkparse.jobs.extracting import Extract, ParsedColumns
 from chunkparse.jobs.parsing import Columns, Parse
 from chunkparse.models.loading import DEFAULT_MODEL, configure_stored
-from chunkparse.models.store import fetch_model
 from chunkparse.spark.storage import HadoopStorage
 from chunkparse.spark.workers import Batches, transform_batches, use_one_thread
 

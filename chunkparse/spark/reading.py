@@ -7,8 +7,8 @@ from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import from_arrow_type
 
-from chunkparse.corpus.sources import FILE, ROW, Corpus
-from chunkparse.corpus.storage import Entry
+from chunkparse.io.corpus import FILE, ROW, Corpus
+from chunkparse.io.storage import Entry
 from chunkparse.spark.frames import map_batches, spark_fields
 from chunkparse.spark.workers import decode_batches
 

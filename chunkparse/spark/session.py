@@ -7,7 +7,7 @@ from typing import Any
 from pyspark import SparkConf, SparkContext
 from pyspark.sql import SparkSession
 
-from chunkparse.corpus.engine import EngineChoice, is_submitted
+from chunkparse.engines.interface import EngineChoice, is_submitted
 from chunkparse.errors import EngineFailure
 from chunkparse.settings import flatten
 from chunkparse.spark.workers import THREAD_VARIABLES

@@ -7,8 +7,8 @@ from typing import Any
 
 from pyspark.sql import SparkSession
 
-from chunkparse.corpus.storage import Entry
 from chunkparse.errors import EngineFailure
+from chunkparse.io.storage import Entry
 from chunkparse.spark.failures import SPARK_ERRORS
 
 _CHUNK_BYTES = 4 << 20

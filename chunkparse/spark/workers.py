@@ -11,8 +11,9 @@ import pyarrow as pa
 from pyspark import Accumulator, AccumulatorParam, Broadcast, TaskContext
 from threadpoolctl import threadpool_limits
 
-from chunkparse.corpus.sources import Ledger, by_file
-from chunkparse.corpus.transform import traced
+from chunkparse.engines.ledger import Ledger
+from chunkparse.engines.transform import traced
+from chunkparse.io.corpus import by_file
 
 Batches = Iterator[pa.RecordBatch]
 _JOINED_BYTES = 1 << 20

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chunkparse.corpus.training_data import TrainingData
 from chunkparse.native.jit import Array, kernel, routine
 from chunkparse.native.weights import Learner, Weights, best_outcome, finish, learn_softmax, new_learner, padded
 from chunkparse.settings import setting
@@ -21,6 +20,7 @@ from chunkparse.tagging.tagger import (
     tag_words,
 )
 from chunkparse.tagging.words import UNKNOWN
+from chunkparse.training.data import TrainingData
 from chunkparse.trees.forest import Tags
 from chunkparse.trees.tokens import members, owners
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from chunkparse.corpus.local import LocalEngine
+from chunkparse.engines.local import LocalEngine
 
 TEXTS = ["I 💙 Köln. It rains.", None, "", "Call g(y) :)", "word " * 300]
 

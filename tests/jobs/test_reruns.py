@@ -13,8 +13,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from chunkparse.corpus import claims
-from chunkparse.corpus.storage import LocalStorage
+from chunkparse.io.storage import LocalStorage
+from chunkparse.jobs import locking
 
 
 class Folders:
@@ -134,7 +134,7 @@ def test_a_death_at_any_point_is_made_good(folders, monkeypatch, tmp_path_factor
     folders.config.write_text("[incremental]\nstep_megabytes = 0")
     folders.put("b.parquet", 3)
     folders.put("c.parquet", 4)
-    monkeypatch.setattr(claims, "_is_alive", lambda *_: False)
+    monkeypatch.setattr(locking, "_is_alive", lambda *_: False)
     parsed_again = set()
     for step in itertools.count():
         shutil.rmtree(folders.output, ignore_errors=True)
@@ -158,11 +158,11 @@ def test_a_death_at_any_point_is_made_good(folders, monkeypatch, tmp_path_factor
 def test_an_output_that_a_dead_job_had_moved_away_comes_back(folders, refused):
     folders.put("a.parquet", 1)
     folders.run()
-    dead = Path(claims.beside(str(folders.output), f"{'0' * 12}-1-{'0' * 8}"))  # from another machine
+    dead = Path(locking.beside(str(folders.output), f"{'0' * 12}-1-{'0' * 8}"))  # from another machine
     dead.mkdir()
     folders.output.rename(dead / "old")
     assert "another job" in refused(*folders.command())
-    os.utime(dead, (time.time() - claims.LEASE_SECONDS - 1,) * 2)
+    os.utime(dead, (time.time() - locking.LEASE_SECONDS - 1,) * 2)
     assert "already exists" in refused(*folders.command("--mode=error"))
     assert folders.ids() == [1]
 
@@ -170,8 +170,8 @@ def test_an_output_that_a_dead_job_had_moved_away_comes_back(folders, refused):
 def test_a_second_job_is_refused_until_the_first_dies(folders):
     folders.put("a.parquet", 1)
     program = f"""
-from chunkparse.corpus.claims import claim
-from chunkparse.corpus.storage import LocalStorage
+from chunkparse.jobs.locking import claim
+from chunkparse.io.storage import LocalStorage
 with claim(LocalStorage(), {str(folders.output)!r}):
     input("holding\\n")
 """

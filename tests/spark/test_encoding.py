@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from chunkparse.corpus import parquet
-from chunkparse.corpus.storage import LocalStorage
 from chunkparse.errors import EngineFailure
+from chunkparse.io import writing
+from chunkparse.io.storage import LocalStorage
 from chunkparse.spark.encoding import Encoder, _name_as_parquet
 
 ENCODER = Encoder(pa.schema([("n", pa.int64())]), "snappy")
@@ -18,7 +18,7 @@ TYPES = "a decimal(9,2), b timestamp, c timestamp_ntz, d map<string,array<int>>,
 
 
 def test_pieces_come_as_row_groups_fill_and_join_into_a_file(monkeypatch):
-    monkeypatch.setattr(parquet, "_ROW_GROUP_BYTES", 4000)
+    monkeypatch.setattr(writing, "_ROW_GROUP_BYTES", 4000)
     pieces = list(ENCODER.pieces([pa.array(range(start, start + 500))] for start in range(0, 5000, 500)))
     assert len(pieces) >= 10
     assert pq.read_table(io.BytesIO(b"".join(piece + b"1" for piece in pieces)))["n"].to_pylist() == list(range(5000))

@@ -9,8 +9,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from chunkparse import ChunkparseError
-from chunkparse.corpus.engine import EngineChoice
-from chunkparse.engines import open_engine
+from chunkparse.engines.choosing import open_engine
+from chunkparse.engines.interface import EngineChoice
 from chunkparse.jobs.parsing import Columns, Parse
 from chunkparse.models.loading import configure
 from chunkparse.spark import parse

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from chunkparse.corpus.local import LocalEngine
-from chunkparse.corpus.training_data import read_training_data
+from chunkparse.engines.local import LocalEngine
 from chunkparse.errors import ChunkparseError
+from chunkparse.jobs.training_data import read_training_data
 from chunkparse.tagging.lexicon import build_lexicon, describe_held_out, read_clusters
 from chunkparse.tagging.tagger import ROWS, Window, _templates
 from chunkparse.tagging.training import TaggerSettings, train_tagger

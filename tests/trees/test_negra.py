@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from chunkparse.corpus.local import LocalEngine
-from chunkparse.corpus.training_data import TrainingData
+from chunkparse.engines.local import LocalEngine
 from chunkparse.errors import ChunkparseError
 from chunkparse.jobs.evaluation import predict, score
 from chunkparse.models.loading import configure_stored
 from chunkparse.models.recipes import read_recipe
 from chunkparse.parser import Parser
+from chunkparse.training.data import TrainingData
 from chunkparse.trees.forest import Forest
 from chunkparse.trees.treebanks import parse_treebank, read_trees
 from tests.support import FIXTURES

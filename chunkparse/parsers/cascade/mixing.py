@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from chunkparse.corpus.engine import Engine
 from chunkparse.native.jit import Array
 from chunkparse.native.weights import Learner
 from chunkparse.parsers.cascade.epochs import Student, study
 from chunkparse.parsers.cascade.learning import Examples
+from chunkparse.training.tasks import MapReduce
 
 _SLICE = 1 << 20
 Key = tuple[int, int]  # a table, and the start of a slice of it
@@ -54,8 +54,8 @@ def mix(_shared: Any, _key: Key, changes: list[Change]) -> Change:
     return Change(touched.astype(np.int32), *(column[touched].astype(np.float32) for column in mixed))
 
 
-def study_in_shards(engine: Engine, student: Student, shards: Any, epoch: int) -> None:
-    """One epoch over shards from `Engine.keep`."""
+def study_in_shards(engine: MapReduce, student: Student, shards: Any, epoch: int) -> None:
+    """One epoch over shards from `MapReduce.keep`."""
     mixed = engine.map_reduce(f"shards, epoch {epoch + 1}", _learn_apart, mix, (student, epoch), shards)
     for (table, start), change in mixed.items():
         for column, difference in zip(_columns((student.edges, student.spans)[table], start), change[1:]):

@@ -7,8 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from chunkparse.corpus.training_data import TrainingData
-from chunkparse.corpus.tree_corpus import Overflow
 from chunkparse.native.jit import Array
 from chunkparse.parsers.cascade.edges import row_width
 from chunkparse.parsers.cascade.epochs import Student, study
@@ -22,6 +20,7 @@ from chunkparse.parsers.kind import Kind
 from chunkparse.progress import track
 from chunkparse.tagging.tagger import Tagged, Tagger
 from chunkparse.tagging.training import drop_words, resume_or_train_tagger
+from chunkparse.training.data import Overflow, TrainingData
 from chunkparse.trees.forest import Forest, renumber
 from chunkparse.trees.heads import head_ranks, read_head_rules, with_heads
 from chunkparse.trees.tokens import members

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from chunkparse.corpus.training_data import TrainingData
 from chunkparse.errors import ChunkparseError
 from chunkparse.files import read_text
 from chunkparse.native.jit import Array
@@ -18,6 +17,7 @@ from chunkparse.parsers.memory.instances import store_trees
 from chunkparse.parsers.memory.model import Tusbl, TusblSettings
 from chunkparse.parsers.memory.tops import store_tops
 from chunkparse.tagging.training import train_tagger
+from chunkparse.training.data import TrainingData
 from chunkparse.trees.forest import Forest
 from chunkparse.trees.heads import head_ranks, read_head_rules, with_heads
 

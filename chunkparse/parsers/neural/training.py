@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from chunkparse.corpus.training_data import TrainingData
 from chunkparse.errors import ChunkparseError
 from chunkparse.native.jit import Array
 from chunkparse.parsers.finishing.confidence import UNCALIBRATED, fit_calibration, hold_out
@@ -19,6 +18,7 @@ from chunkparse.parsers.neural.stored import export
 from chunkparse.parsers.neural.vectors import read_vectors
 from chunkparse.progress import log
 from chunkparse.tagging.training import resume_or_train_tagger
+from chunkparse.training.data import TrainingData
 from chunkparse.trees.heads import head_ranks, read_head_rules
 from chunkparse.trees.tokens import members
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from chunkparse.chunks.schemes import OUTSIDE, Chunks, encode
-from chunkparse.corpus.training_data import TrainingData
 from chunkparse.native.jit import Array, kernel, routine
 from chunkparse.native.weights import finish, new_learner, padded, weights_from_arrays, weights_to_arrays
 from chunkparse.parsers.shallow.features import load_items
@@ -17,6 +16,7 @@ from chunkparse.progress import track
 from chunkparse.settings import setting
 from chunkparse.tagging.tagger import Tagged
 from chunkparse.tagging.training import drop_words, epoch_clocks
+from chunkparse.training.data import TrainingData
 from chunkparse.trees.forest import Forest
 from chunkparse.trees.tokens import Tokens, owners
 

@@ -8,13 +8,13 @@ import numpy as np
 
 from chunkparse.chunks.from_trees import as_chunks, keep_types
 from chunkparse.chunks.schemes import Chunks
-from chunkparse.corpus.training_data import TrainingData
 from chunkparse.errors import ChunkparseError, unknown
 from chunkparse.native.jit import Array, kernel
 from chunkparse.parsers.kind import Kind
 from chunkparse.settings import setting
 from chunkparse.tagging.tagger import Tagged, Tagger
 from chunkparse.tagging.training import TaggerSettings, train_tagger
+from chunkparse.training.data import TrainingData
 from chunkparse.trees.forest import Forest, Tags
 from chunkparse.trees.heads import head_ranks, outranks, read_head_rules
 from chunkparse.trees.tokens import Tokens

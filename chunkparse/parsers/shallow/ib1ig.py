@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from chunkparse.chunks.schemes import Chunks, Scheme, decode, encode, formats_of
-from chunkparse.corpus.training_data import TrainingData
 from chunkparse.errors import ChunkparseError
 from chunkparse.native.hashing import ABSENT
 from chunkparse.native.jit import Array
@@ -22,6 +21,7 @@ from chunkparse.settings import setting
 from chunkparse.tagging.lexicon import assign_folds
 from chunkparse.tagging.tagger import Tagged
 from chunkparse.text.characters import token_keys
+from chunkparse.training.data import TrainingData
 from chunkparse.trees.tokens import Tokens, owners
 
 _CONTEXT = re.compile(r"(\d)/(\d)(?:\((?:k=)?([1-9]\d?)\))?")

@@ -11,7 +11,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from chunkparse.chunks.schemes import Chunks, decode, encode, label_names
-from chunkparse.corpus.training_data import TrainingData
 from chunkparse.errors import ChunkparseError
 from chunkparse.native.jit import Array
 from chunkparse.parsers.shallow.flat import FlatSettings, chunk_confidences, flat_kind
@@ -19,6 +18,7 @@ from chunkparse.parsers.shallow.ratnaparkhi import BeamTagger, MaxentSettings, t
 from chunkparse.settings import setting
 from chunkparse.tagging.lexicon import assign_folds
 from chunkparse.tagging.tagger import Tagged
+from chunkparse.training.data import TrainingData
 from chunkparse.trees.tokens import Tokens, offsets_of, owners
 
 Part = Literal["word", "word_start", "word_end", "tag", "next_tag", "label", "next_label_end"]

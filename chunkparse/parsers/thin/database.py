@@ -9,18 +9,15 @@ Cut at level 1, (S (NP (DT The) (NN cat)) (VP (VBD saw) (NP (PRP it))) (. .)) gi
     fragment  [NP] VBD [NP] .   (S _ (VP _ _) _)     a phrase that stands two or more levels above the cut
 """
 
-import json
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import pyarrow as pa
 
-from chunkparse.corpus.outputs import REPORT
-from chunkparse.corpus.storage import Storage
-from chunkparse.corpus.tree_jobs import read_table
 from chunkparse.errors import ChunkparseError
+from chunkparse.training.data import Results
 from chunkparse.trees.tree import Tree
 
 FORMAT_VERSION = 1
@@ -97,12 +94,7 @@ class EntryCounter:
         return count_entries(trees, self.fragment_height)
 
 
-def _check_report(storage: Storage, path: str) -> None:
-    report_path = f"{storage.resolve(path)}/{REPORT}"
-    try:
-        report = dict(json.loads(storage.read(report_path))) if storage.entry(report_path) else {}
-    except (ValueError, TypeError):
-        report = {}
+def _check_report(report: dict[str, Any], path: str) -> None:
     version = report.get("format_version")
     if report.get("job") != JOB or not isinstance(version, int):
         raise ChunkparseError(f"{path} is not a tree-top database; name a folder that `chunkparse treetops` wrote")
@@ -113,9 +105,9 @@ def _check_report(storage: Storage, path: str) -> None:
         )
 
 
-def read_database(storage: Storage, path: str) -> pa.Table:
-    _check_report(storage, path)
-    table = read_table(storage, path, "tree-top database")
+def read_database(results: Results, path: str) -> pa.Table:
+    _check_report(results.report(path), path)
+    table = results.table(path, "tree-top database")
     try:
         table = table.select(SCHEMA.names).cast(SCHEMA)
     except (KeyError, pa.ArrowException):

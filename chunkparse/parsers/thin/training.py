@@ -4,7 +4,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from chunkparse.corpus.training_data import TrainingData
 from chunkparse.native.jit import Array
 from chunkparse.parsers.finite_state.induction import induce_grammar
 from chunkparse.parsers.kind import Kind
@@ -16,6 +15,7 @@ from chunkparse.parsers.thin.model import MAX_LEVELS, ThinParser, ThinSettings
 from chunkparse.parsers.thin.network import PHRASAL_LEVEL, POS_LEVEL, tops_at
 from chunkparse.parsers.thin.pieces import Table, compile_pieces, known_rows, symbol_names
 from chunkparse.tagging.training import train_tagger
+from chunkparse.training.data import TrainingData
 from chunkparse.trees.forest import Forest
 from chunkparse.trees.heads import head_ranks, read_head_rules
 
@@ -58,7 +58,7 @@ def fit_parser(rows: pa.Table, treebank: Forest, settings: ThinSettings) -> dict
 def train_thin(data: TrainingData, settings: ThinSettings) -> dict[str, Array]:
     treebank = data.treebank
     if settings.database:
-        rows = known_rows(read_database(data.engine.storage, settings.database), treebank.tags.names, treebank.labels)
+        rows = known_rows(read_database(data.results, settings.database), treebank.tags.names, treebank.labels)
     else:
         rows = count_entries(treebank.trees(), settings.fragment_height)
     arrays = fit_parser(rows, treebank, settings)

@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chunkparse.corpus.training_data import TrainingData
-from chunkparse.corpus.tree_jobs import read_table
 from chunkparse.errors import ChunkparseError
 from chunkparse.native.jit import Array
 from chunkparse.parsers.kind import Kind
@@ -22,6 +20,7 @@ from chunkparse.progress import show
 from chunkparse.tables import table
 from chunkparse.tagging.tagger import Tagged
 from chunkparse.tagging.training import train_tagger
+from chunkparse.training.data import TrainingData
 from chunkparse.trees.forest import Forest, Tags
 from chunkparse.trees.heads import head_ranks, read_head_rules, with_heads
 
@@ -38,9 +37,7 @@ class _Fitted(NamedTuple):
 def _rule_arrays(data: TrainingData, settings: TsuruokaSettings) -> RuleArrays:
     treebank, normalised = data.treebank, settings.normalise
     if settings.rules:
-        rules, normalised = from_stored(
-            read_table(data.engine.storage, settings.rules, "rule dictionary"), settings.rules
-        )
+        rules, normalised = from_stored(data.results.table(settings.rules, "rule dictionary"), settings.rules)
     else:
         rules = [rule for tree in treebank.trees() for rule in rules_of(tree, normalised)]
     arrays = compile_rules(rules, normalised, treebank.tags.names, treebank.labels)

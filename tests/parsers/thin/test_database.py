@@ -4,7 +4,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from chunkparse.corpus.storage import LocalStorage
+from chunkparse.io.results import StoredResults
+from chunkparse.io.storage import LocalStorage
 from chunkparse.models.store import read_model
 from chunkparse.parsers.thin.database import count_entries, read_database, tree_entries
 from chunkparse.parsers.thin.network import automaton_coverage
@@ -56,7 +57,7 @@ def test_the_job_sums_over_files_on_either_engine(cli, engine, tmp_path):
     outcome = cli("treetops", *paths, copy, "--dev", TINY, "--output", tmp_path / "tops", "--engine", engine)
     assert outcome.out.split()[-4:] == ["POS", "100.00", "phrasal", "100.00"]
     wanted = count_entries(read_trees([*paths, copy]))
-    assert rows_of(read_database(LocalStorage(), str(tmp_path / "tops"))) == rows_of(wanted)
+    assert rows_of(read_database(StoredResults(LocalStorage()), str(tmp_path / "tops"))) == rows_of(wanted)
 
 
 def test_the_job_reads_a_parquet_column(cli, tmp_path):

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from chunkparse.corpus.local import LocalEngine
-from chunkparse.corpus.training_data import read_training_data
+from chunkparse.engines.local import LocalEngine
+from chunkparse.jobs.training_data import read_training_data
 from chunkparse.models.recipes import read_recipe
 from chunkparse.native.jit import kernel
 from chunkparse.parsers.items import MARGIN, new_items

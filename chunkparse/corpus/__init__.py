@@ -1,1 +1,0 @@
-"""Reading and writing corpora, whichever engine runs the job."""

@@ -1,0 +1,1 @@
+"""What runs a job: the interface, the local engine, and choosing between it and Spark."""

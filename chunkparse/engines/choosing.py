@@ -1,0 +1,39 @@
+"""Starting the engine that was chosen."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from chunkparse.engines.interface import Engine, EngineChoice, is_submitted
+from chunkparse.engines.local import LocalEngine
+from chunkparse.errors import ChunkparseError
+from chunkparse.progress import log
+
+_GET_JAVA = "install Java 17 or later (Debian: apt install default-jre-headless)"
+
+
+def has_java() -> bool:
+    home = os.environ.get("JAVA_HOME")
+    return shutil.which(str(Path(home, "bin", "java")) if home else "java") is not None
+
+
+@contextmanager
+def open_engine(choice: EngineChoice) -> Iterator[Engine]:
+    """Spark unless another is named or there is no Java. The JVM starts only once it is needed."""
+    if choice.name == "local" and choice.master:
+        raise ChunkparseError("--master is for Spark; leave it out, or leave out --engine local")
+    on_spark = choice.name != "local"
+    if on_spark and not is_submitted() and not has_java():
+        if choice.name or choice.master:
+            raise ChunkparseError(f"Spark needs Java, and none was found; {_GET_JAVA}, or use --engine local")
+        log.warning("no Java found, so this runs on the local engine; for Spark, %s", _GET_JAVA)
+        on_spark = False
+    if on_spark:
+        from chunkparse.spark.engine import SparkEngine
+
+        with SparkEngine(choice) as engine:
+            yield engine
+    else:
+        yield LocalEngine()

@@ -1,0 +1,47 @@
+"""What runs a job: Spark, or this process."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from chunkparse.engines.ledger import Ledger
+from chunkparse.engines.transform import Bound
+from chunkparse.io.corpus import Corpus, Scanner
+from chunkparse.io.storage import is_local
+from chunkparse.training.tasks import MapReduce
+
+
+class Engine(Scanner, MapReduce, Protocol):
+    """Functions given to it must be importable, and their arguments and results picklable."""
+
+    name: str
+
+    @property
+    def cores(self) -> int: ...
+
+    def carried(self, corpus: Corpus) -> Corpus:
+        """The corpus with its columns in types that this engine can pass through."""
+
+    def write(self, corpus: Corpus, transform: Bound, folder: str, totals: Mapping[str, str] | None = None) -> Ledger:
+        """Transform every row into Parquet files in a new folder.
+
+        `totals` maps columns to "sum" or "min". Rows that agree in all other columns then become one.
+        """
+
+
+@dataclass(frozen=True)
+class EngineChoice:
+    name: str | None = None
+    master: str | None = None
+    spark: Mapping[str, Any] = field(default_factory=dict)  # Spark properties
+
+    def local_unless_needed(self, *paths: str | None) -> "EngineChoice":
+        """For work that one process does well: Spark only if it was asked for, or a path needs it."""
+        is_asked = self.name or self.master or self.spark or is_submitted()
+        return self if is_asked or not all(map(is_local, filter(None, paths))) else EngineChoice("local")
+
+
+def is_submitted() -> bool:
+    """Whether spark-submit started this process, and so has chosen the master."""
+    return "PYSPARK_GATEWAY_PORT" in os.environ

@@ -1,0 +1,1 @@
+"""Files in and out: storage, listing, the input formats and the Parquet writer."""

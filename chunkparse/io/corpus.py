@@ -1,0 +1,87 @@
+"""What an engine is asked to read."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Literal, Protocol
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from chunkparse.errors import ChunkparseError, unknown
+from chunkparse.io.storage import Entry, Storage
+from chunkparse.training.tasks import Reader, Result
+
+# Columns of our own, which never reach an output.
+FILE = pa.field("_chunkparse_file", pa.string())  # the path of the row's file
+ROW = pa.field("_chunkparse_row", pa.int64())  # its number in a Parquet file
+PROBLEM = pa.field("_chunkparse_problem", pa.string())  # why it could not be read properly, or null
+INTERNAL = (FILE.name, ROW.name, PROBLEM.name)
+CONTENT = pa.schema([("content", pa.binary()), FILE])
+
+
+class Decoder(Protocol):
+    """Turns what is read into the rows that a job sees. It is pickled for the workers."""
+
+    @property
+    def schema(self) -> pa.Schema: ...
+
+    def __call__(self, path: str, batch: pa.RecordBatch) -> Iterator[pa.RecordBatch]:
+        """The batch is from one file."""
+
+
+@dataclass(frozen=True)
+class Corpus:
+    files: list[Entry]
+    schema: pa.Schema  # what to read, with FILE. If each row is a whole file or a line, it is CONTENT
+    unit: Literal["parquet", "file", "line"] = "parquet"
+    decoder: Decoder | None = None
+    root: str = ""  # the folder above the partition folders
+    partitions: dict[str, dict[str, object]] = field(default_factory=dict)  # by path, then column
+
+    @property
+    def columns(self) -> pa.Schema:
+        return self.decoder.schema if self.decoder else self.schema
+
+    def only(self, files: list[Entry]) -> "Corpus":
+        return replace(self, files=files)
+
+
+class Scanner(Protocol):
+    """What opening an input needs of an engine."""
+
+    @property
+    def storage(self) -> Storage: ...
+
+    def file_schema(self, files: list[Entry]) -> pa.Schema:
+        """Every column that any of the Parquet files has."""
+
+    def scan(self, what: str, corpus: Corpus, reader: Reader[Result]) -> list[Result]:
+        """Collect what the reader makes of each part of the corpus."""
+
+
+def visible(schema: pa.Schema) -> list[int]:
+    """The positions of the user's columns."""
+    return [position for position, name in enumerate(schema.names) if name not in INTERNAL]
+
+
+def by_file(batch: pa.RecordBatch, position: int) -> Iterator[tuple[str, pa.RecordBatch]]:
+    """Stretches of rows from one file, given the position of FILE."""
+    runs, start = pc.run_end_encode(batch.column(position)), 0
+    for path, end in zip(runs.values.to_pylist(), runs.run_ends.to_pylist()):
+        yield path, batch.slice(start, end - start)
+        start = end
+
+
+def find_column(schema: pa.Schema, name: str) -> int:
+    if name not in schema.names:
+        raise unknown("column", name, [schema.names[position] for position in visible(schema)])
+    if schema.names.count(name) > 1:
+        raise ChunkparseError(f"the input has more than one column {name!r}; rename all but one")
+    return int(schema.names.index(name))
+
+
+def check_free(schema: pa.Schema, name: str, remedy: str) -> None:
+    """Spark cannot tell apart names that differ only in case."""
+    for taken in schema.names:
+        if taken.lower() == name.lower():
+            raise ChunkparseError(f"the input already has a column {taken!r}; {remedy}")

@@ -1,0 +1,48 @@
+"""Reading back what a job wrote: its report, and tables that are small enough for the driver."""
+
+import io
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from chunkparse.errors import ChunkparseError
+from chunkparse.io.listing import find_files
+from chunkparse.io.storage import Storage
+
+REPORT = "_chunkparse.json"
+
+
+def read_json(storage: Storage, path: str) -> dict[str, Any]:
+    """Empty if the file is not there, or is not a whole JSON object."""
+    try:
+        content = json.loads(storage.read(path)) if storage.entry(path) else {}
+    except ValueError:
+        return {}
+    return content if isinstance(content, dict) else {}
+
+
+def read_table(storage: Storage, path: str, what: str) -> pa.Table:
+    """A folder of Parquet files that is small enough for the driver."""
+    tables = []
+    for file in find_files(storage, path, what)[1]:
+        try:
+            tables.append(pq.read_table(io.BytesIO(storage.read(file.path))))
+        except (pa.ArrowException, OSError):
+            raise ChunkparseError(f"{what} {file.path} is not Parquet, or is damaged; build it again") from None
+    return pa.concat_tables(tables, promote_options="permissive")
+
+
+@dataclass(frozen=True)
+class StoredResults:
+    """The results that a recipe may name, as trainers read them."""
+
+    storage: Storage
+
+    def report(self, path: str) -> dict[str, Any]:
+        return read_json(self.storage, f"{self.storage.resolve(path)}/{REPORT}")
+
+    def table(self, path: str, what: str) -> pa.Table:
+        return read_table(self.storage, path, what)

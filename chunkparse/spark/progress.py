@@ -1,0 +1,44 @@
+"""Following Spark's jobs from the driver."""
+
+import threading
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+from pyspark import SparkContext
+
+from chunkparse.io.storage import Entry
+from chunkparse.progress import Progress
+from chunkparse.spark.failures import SPARK_ERRORS, explain
+
+_POLL_SECONDS = 0.5
+
+
+@contextmanager
+def watching(context: SparkContext, what: str, files: Sequence[Entry]) -> Iterator[None]:
+    """Show the progress of the Spark jobs started inside, and report their failure in one line."""
+    tracker, group, over = context.statusTracker(), uuid.uuid4().hex, threading.Event()
+
+    def show() -> None:
+        jobs = filter(None, map(tracker.getJobInfo, tracker.getJobIdsForGroup(group)))
+        stages = [stage for job in jobs for stage in map(tracker.getStageInfo, job.stageIds) if stage]
+        started = [stage for stage in stages if stage.numCompletedTasks or stage.numActiveTasks]
+        progress.set(sum(stage.numCompletedTasks for stage in started), sum(stage.numTasks for stage in started))
+
+    def watch() -> None:
+        while not over.wait(_POLL_SECONDS):
+            with suppress(*SPARK_ERRORS):  # the main thread reports it
+                show()
+
+    context.setJobGroup(group, what)
+    with Progress(f"{what} (tasks)", 0) as progress:
+        watcher = threading.Thread(target=watch, daemon=True)
+        watcher.start()
+        try:
+            yield
+        except SPARK_ERRORS as error:
+            raise explain(error, files) from None
+        finally:
+            over.set()
+            watcher.join()
+        show()
