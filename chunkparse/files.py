@@ -1,19 +1,15 @@
 """Finding and decoding the text files that people hand us: treebanks, recipes, plain text."""
 
 import codecs
-import gzip
-import io
 import re
 import tomllib
-import zlib
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
+from chunkparse.compression import unzip
 from chunkparse.errors import ChunkparseError, unknown
 
-_GZIP_MAGIC = b"\x1f\x8b"
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
@@ -27,23 +23,6 @@ _NOTES = re.compile(r"[._]|.*\.log$|(readme|licen[cs]e|copying|changelog)(\.(md|
 # A wheel holds conf/ inside the package; a checkout holds it alongside.
 _PACKAGE = Path(__file__).parent
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
-
-
-@contextmanager
-def open_unzipped(file: BinaryIO, source: str) -> Iterator[io.BufferedReader]:
-    """The file's bytes, unpacked if they are gzipped."""
-    is_zipped = file.read(len(_GZIP_MAGIC)) == _GZIP_MAGIC
-    file.seek(0)
-    raw: Any = gzip.GzipFile(fileobj=file) if is_zipped else file
-    try:
-        yield io.BufferedReader(raw)
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise ChunkparseError(f"{source}: broken gzip file ({error}); copy it again") from None
-
-
-def unzip(data: bytes, source: str) -> bytes:
-    with open_unzipped(io.BytesIO(data), source) as stream:
-        return stream.read()
 
 
 def detect_encoding(head: bytes, declared: str | None = None) -> str:

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from chunkparse.compression import open_unzipped
 from chunkparse.engines.ledger import Ledger
 from chunkparse.engines.transform import Bound, traced
-from chunkparse.files import open_unzipped
 from chunkparse.io.corpus import FILE, ROW, Corpus
 from chunkparse.io.formats.parquet import parquet_schema, read_batches
 from chunkparse.io.storage import Entry, LocalStorage

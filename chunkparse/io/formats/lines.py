@@ -6,8 +6,9 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from chunkparse.compression import open_unzipped
 from chunkparse.errors import ChunkparseError
-from chunkparse.files import detect_encoding, open_unzipped
+from chunkparse.files import detect_encoding
 from chunkparse.progress import log
 
 _UNDECODED = re.compile("[\udc80-\udcff]")

@@ -1,0 +1,126 @@
+"""Reading compressed files as streams: gzip, zstd, bzip2 and xz, told apart by their first bytes."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import PurePosixPath
+from typing import Any, BinaryIO, NamedTuple
+
+from chunkparse.errors import ChunkparseError
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
+_MAGIC_BYTES = 10
+_READ_BYTES = 1 << 16
+
+
+class _DamagedStream(Exception):
+    pass
+
+
+class _Borrowed(io.RawIOBase):
+    """A stream that can be buffered, and closed, while what it reads from stays open."""
+
+    def __init__(self, source: Any) -> None:
+        self._source = source
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._source.read(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)
+
+
+class _Streams:
+    """Compressed streams one after another, as pbzip2 or `cat` leaves them.
+
+    `bz2.open` and `lzma.open` take a later stream with a damaged start for the end of the file, and say nothing.
+    """
+
+    def __init__(self, start_stream: Callable[[], Any], file: BinaryIO) -> None:
+        self._start_stream, self._file, self._stream = start_stream, file, start_stream()
+
+    def read(self, size: int) -> bytes:
+        data = b""
+        while len(data) < size:
+            packed = b""
+            if self._stream.eof:
+                if not (packed := self._after_padding()):
+                    break
+                self._stream = self._start_stream()
+            elif self._stream.needs_input and not (packed := self._file.read(_READ_BYTES)):
+                raise EOFError
+            try:
+                data += self._stream.decompress(packed, size - len(data))
+            except (OSError, lzma.LZMAError) as error:
+                raise _DamagedStream(error) from None
+        return data
+
+    def _after_padding(self) -> bytes:
+        packed: bytes = self._stream.unused_data.lstrip(b"\0")
+        while not packed and (more := self._file.read(_READ_BYTES)):
+            packed = more.lstrip(b"\0")
+        return packed
+
+
+class _Packing(NamedTuple):
+    name: str
+    magic: re.Pattern[bytes]
+    suffixes: tuple[str, ...]
+    open: Callable[[BinaryIO], Any]
+
+
+def _open_zstd(file: BinaryIO) -> Any:
+    # Dumps packed with `zstd --long=31` need a window of up to 2 GiB, which has to be allowed.
+    window = zstd.DecompressionParameter.window_log_max
+    return zstd.ZstdFile(file, options={window: window.bounds()[1]})
+
+
+_PACKINGS = (
+    _Packing("gzip", re.compile(rb"\x1f\x8b"), (".gz", ".gzip"), gzip.open),
+    # The second magic number is a skippable frame's, with which pzstd starts.
+    _Packing("zstd", re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18"), (".zst", ".zstd"), _open_zstd),
+    _Packing("bzip2", re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)"), (".bz2",), partial(_Streams, bz2.BZ2Decompressor)),
+    _Packing("xz", re.compile(rb"\xfd7zXZ\x00"), (".xz",), partial(_Streams, lzma.LZMADecompressor)),
+)
+PACKED_SUFFIXES = tuple(packing.suffixes[0] for packing in _PACKINGS)
+
+
+def plain_suffix(name: str) -> str:
+    """A file's ending in lower case, less that of its compression: `.jsonl` of `a.JSONL.zst`."""
+    path = PurePosixPath(name.lower())
+    is_packed = any(path.suffix in packing.suffixes for packing in _PACKINGS)
+    return PurePosixPath(path.stem).suffix if is_packed else path.suffix
+
+
+@contextmanager
+def open_unzipped(file: BinaryIO, source: str, buffer_size: int = 1 << 16) -> Iterator[io.BufferedReader]:
+    """The file's bytes as a stream, unpacked if their start says that they are compressed. The file stays open."""
+    file.seek(0)
+    start = file.read(_MAGIC_BYTES)
+    file.seek(0)
+    packing = next((packing for packing in _PACKINGS if packing.magic.match(start)), None)
+    try:
+        yield io.BufferedReader(_Borrowed(packing.open(file) if packing else file), buffer_size)
+    except (gzip.BadGzipFile, EOFError, zlib.error, zstd.ZstdError, _DamagedStream) as error:
+        if packing is None:
+            raise
+        cause = "it is truncated" if isinstance(error, EOFError) else error
+        raise ChunkparseError(f"{source}: broken {packing.name} file ({cause}); copy it again") from None
+
+
+def unzip(data: bytes, source: str) -> bytes:
+    with open_unzipped(io.BytesIO(data), source) as stream:
+        return stream.read()
