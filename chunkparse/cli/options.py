@@ -28,6 +28,20 @@ def _pairs(_context: click.Context, _option: click.Parameter, values: tuple[str,
     return {key.strip(): text.strip() for key, _, text in (value.partition("=") for value in values)}
 
 
+def _names(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> tuple[str, ...] | None:
+    return tuple(name.strip() for value in values for name in value.split(",") if name.strip()) if values else None
+
+
+def names_option(flag: str, help_: str) -> Callable[[Command], Command]:
+    """Names with commas between, in one flag or in several. The command gets a tuple, or None without the flag."""
+    return click.option(flag, metavar="C,...", multiple=True, callback=_names, help=help_)
+
+
+error_rate_option = click.option(
+    "--max-error-rate",
+    type=click.FloatRange(0, 1),
+    help="Exit with 3 if a larger share of documents fail. [default: only if all do]",
+)
 set_option = click.option(
     "--set",
     "overrides",

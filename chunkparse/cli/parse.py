@@ -4,16 +4,24 @@ from typing import Any
 
 import click
 
-from chunkparse.cli.options import engine_options, mode_option, model_option, set_option
+from chunkparse.cli.options import (
+    engine_options,
+    error_rate_option,
+    mode_option,
+    model_option,
+    names_option,
+    set_option,
+)
+from chunkparse.cli.outcome import check_errors, describe_documents
 from chunkparse.engines.choosing import open_engine
 from chunkparse.engines.interface import EngineChoice
-from chunkparse.errors import TooManyErrors
 from chunkparse.io.fetching import fetch_model
 from chunkparse.io.inputs import FORMATS, Source
 from chunkparse.jobs.incremental import IncrementalSettings
 from chunkparse.jobs.parsing import Columns, Parse
 from chunkparse.jobs.running import run_job
 from chunkparse.models.loading import configure_stored
+from chunkparse.plurals import counted
 from chunkparse.progress import log
 
 
@@ -27,7 +35,8 @@ from chunkparse.progress import log
 @click.option("--output-column", "output", metavar="C", default="parse", show_default=True, help="The new column.")
 @click.option("--format", "format_", type=click.Choice(list(FORMATS)), help="The input's, if its names do not tell.")
 @click.option("--encoding", metavar="NAME", help="Of input that is not Parquet, if it is not UTF-8 or UTF-16.")
-@click.option("--max-error-rate", type=click.FloatRange(0, 1), help="Exit with 3 if a larger share of documents fail.")
+@names_option("--keep", "The input columns to carry along. [default: all]")
+@error_rate_option
 @mode_option("incremental")
 @set_option
 @engine_options
@@ -37,6 +46,7 @@ def parse(
     model: str,
     format_: str | None,
     encoding: str | None,
+    keep: tuple[str, ...] | None,
     max_error_rate: float | None,
     mode: str,
     overrides: dict[str, Any],
@@ -46,20 +56,16 @@ def parse(
 ) -> None:
     """Parse a corpus into Parquet. INPUT is a file, a folder or a glob: Parquet, JSON Lines, CSV or text.
 
-    Every input row and column is kept. To leave parts of the result out: --set omit=tree,tokens
+    Every input row is kept. To leave parts of the result out: --set omit=tree,tokens
     """
     columns = Columns(**names)
     source = Source(path, format_, encoding, columns.text or columns.tokens or "text")
     with open_engine(choice) as engine:
-        job = Parse(configure_stored(model, fetch_model(model, engine.storage), overrides), columns)
+        job = Parse(configure_stored(model, fetch_model(model, engine.storage), overrides), columns, keep)
         report = run_job(engine, job, source, destination, mode, incremental)
     counts, speed = report["run"]["counts"], report["throughput"]["tokens_per_second"]
-    statuses = ", ".join(f"{count:,} {status}" for status, count in counts["documents"].items() if count) or "none"
-    log.info("%s", f"wrote {destination}: documents {statuses}; {counts['tokens']:,} tokens at {speed:,} a second")
-    # The whole output counts too, so that a scheduler's retry, which finds nothing new, does not turn green.
-    for documents in (counts["documents"], report["counts"]["documents"]):
-        if max_error_rate is not None and documents["error"] > max_error_rate * sum(documents.values()):
-            raise TooManyErrors(
-                f"{documents['error']:,} of {sum(documents.values()):,} documents have status `error`, above "
-                f"--max-error-rate {max_error_rate}; look at those rows in {destination}"
-            )
+    documents, tokens = describe_documents(counts["documents"]), counted(counts["tokens"], "token")
+    log.info("%s", f"wrote {destination}: {documents}; {tokens} at {speed:,} a second")
+    check_errors(
+        counts["documents"], report["counts"]["documents"], report["run"]["problems"], max_error_rate, destination
+    )

@@ -1,7 +1,9 @@
 """`chunkparse text`."""
 
 import json
+import os
 import re
+import shlex
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -16,8 +18,10 @@ from chunkparse.cli.printing import conll, pretty
 from chunkparse.documents import Document, Sentence
 from chunkparse.errors import ChunkparseError
 from chunkparse.files import decode, missing
+from chunkparse.io.inputs import format_of
 from chunkparse.parser import load
 
+_SHOWN_CHARS = 200
 _FORMATS: dict[str, Callable[[Sentence], str]] = {
     "tree": lambda sentence: sentence.tree,
     "pretty": pretty,
@@ -43,6 +47,18 @@ def _columns(content: str, form: str, source: str) -> list[pa.Array]:
     return [from_lists([[pair[part] for pair in line] for line in pairs]) for part in range(2)]
 
 
+def _check_file(file: str, form: str) -> None:
+    if not os.path.exists(file):  # noqa: PTH110  Path.exists raises on a sentence that is too long for a name
+        if len(file.split()) > 1 and format_of(file) is None:
+            shown = shlex.quote(file) if len(file) <= _SHOWN_CHARS else '"..."'
+            raise ChunkparseError(f"`text` takes a file; to parse a sentence, type: echo {shown} | chunkparse text")
+        raise missing("input", Path(file))
+    if Path(file).is_dir() or (form == "raw" and format_of(file) not in (None, "text")):
+        raise ChunkparseError(
+            f"`text` takes plain text; to parse a corpus, type: chunkparse parse {shlex.quote(file)} OUTPUT"
+        )
+
+
 @click.command()
 @click.argument("file", default="-")
 @model_option
@@ -58,8 +74,8 @@ def _columns(content: str, form: str, source: str) -> list[pa.Array]:
 @set_option
 def text(file: str, model: str, form: str, style: str, overrides: dict[str, Any]) -> None:
     """Parse a text file, or standard input, and print its sentences."""
-    if file != "-" and not Path(file).exists():
-        raise missing("input", Path(file))
+    if file != "-":
+        _check_file(file, form)
     parser, source = load(model, settings=overrides), "standard input" if file == "-" else file
     content = decode(sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes(), source)
     for row in parser.parse_arrow(*_columns(content, form, source)):

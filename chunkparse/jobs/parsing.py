@@ -1,7 +1,7 @@
 """The `parse` job as a transform."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
@@ -13,6 +13,7 @@ from chunkparse.batches.pipeline import Pipeline
 from chunkparse.batches.reading import is_text, list_depth
 from chunkparse.batches.schema import DOCUMENT_STATUSES, SENTENCE_STATUSES, result_type
 from chunkparse.errors import ChunkparseError
+from chunkparse.io.columns import Column, choose_column
 from chunkparse.io.corpus import PROBLEM, check_free, find_column, visible
 from chunkparse.models.loading import ConfiguredModel
 from chunkparse.text.utf8 import is_valid
@@ -50,7 +51,7 @@ def typed_column(schema: pa.Schema, name: str, wanted: str, fits: Callable[[pa.D
 @dataclass(frozen=True)
 class BoundParse:
     model: ConfiguredModel
-    inputs: list[int]
+    inputs: list[Column]
     problem: int  # the position of PROBLEM, or -1
     kept: list[int]
     added: list[pa.Field]
@@ -61,7 +62,7 @@ class BoundParse:
 
     def __call__(self, batch: pa.RecordBatch, counts: Counter[str]) -> Iterator[list[pa.Array]]:
         start, broken = 0, None if self.problem < 0 else is_valid(batch.column(self.problem))
-        column, *tags = batch.select(self.inputs).columns
+        column, *tags = (each.of(batch) for each in self.inputs)
         for piece in self._pipeline.run(column, tags[0] if tags else None, broken):
             counts.update(piece.counts)
             yield [*batch.slice(start, len(piece.result)).select(self.kept).columns, piece.result]
@@ -73,27 +74,36 @@ class BoundParse:
 class Parse:
     model: ConfiguredModel
     columns: Columns
+    keep: Sequence[str] | None = None  # the input columns to carry along; by default all
 
     def bind(self, schema: pa.Schema) -> BoundParse:
         columns = self.columns
         if columns.tokens is None:
-            inputs = [typed_column(schema, columns.text or default_text_column(schema), "text", is_text)]
+            name = columns.text or default_text_column(schema)
+            inputs = [choose_column(schema, name, "text", is_text, "--text-column")]
         else:
-            inputs = [typed_column(schema, columns.tokens, "lists of tokens", list_depth)]
+            inputs = [choose_column(schema, columns.tokens, "lists of tokens", list_depth, "--tokens-column")]
         if columns.tags is not None:
-            depth = list_depth(schema.types[inputs[0]])
+            depth = list_depth(inputs[0].type)
             wanted = "lists of tags nested as the tokens are"
-            inputs.append(typed_column(schema, columns.tags, wanted, lambda type_: list_depth(type_) == depth))
-        check_free(schema, columns.output, "choose another name for the output column (--output-column)")
+            inputs.append(
+                choose_column(schema, columns.tags, wanted, lambda type_: list_depth(type_) == depth, "--tags-column")
+            )
+        kept = (
+            visible(schema) if self.keep is None else [find_column(schema, name) for name in dict.fromkeys(self.keep)]
+        )
+        remedy = "choose another name for the output column (--output-column)"
+        check_free(pa.schema(map(schema.field, kept)), columns.output, remedy)
         added = [pa.field(columns.output, result_type(self.model.general.omit))]
-        return BoundParse(self.model, inputs, schema.get_field_index(PROBLEM.name), visible(schema), added)
+        return BoundParse(self.model, inputs, schema.get_field_index(PROBLEM.name), kept, added)
 
     def prepare(self) -> None:
         sample = from_strings(["A test."]) if self.columns.tokens is None else from_lists([["A", "test"]])
         list(self.model.pipeline().run(sample))
 
     def describe(self) -> dict[str, Any]:
-        return {"job": "parse", **self.model.describe(), "columns": asdict(self.columns)}
+        kept = {} if self.keep is None else {"keep": list(self.keep)}
+        return {"job": "parse", **self.model.describe(), "columns": asdict(self.columns), **kept}
 
     def summarise(self, counts: Counter[str]) -> dict[str, Any]:
         return {

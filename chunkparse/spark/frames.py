@@ -18,7 +18,7 @@ from chunkparse.extraction.triples import Triples
 from chunkparse.io.fetching import fetch_model
 from chunkparse.jobs.extracting import Extract, ParsedColumns
 from chunkparse.jobs.parsing import Columns, Parse
-from chunkparse.models.loading import DEFAULT_MODEL, configure_stored
+from chunkparse.models.loading import DEFAULT_MODEL, ConfiguredModel, configure_stored
 from chunkparse.spark.storage import HadoopStorage
 from chunkparse.spark.workers import Batches, transform_batches, use_one_thread
 
@@ -59,6 +59,12 @@ def apply(frame: DataFrame, transform: Transform) -> DataFrame:
     return map_batches(frame, partial(transform_batches, broadcast), output_fields(frame, bound))
 
 
+def configured(df: DataFrame, model: str | os.PathLike[str], settings: Mapping[str, Any] | None) -> ConfiguredModel:
+    """A shipped model, or one on any file system that the frame's session can reach."""
+    stored = fetch_model(os.fspath(model), HadoopStorage(df.sparkSession))
+    return configure_stored(os.fspath(model), stored, settings or {})
+
+
 def parse(
     df: DataFrame,
     text_column: str | None = None,
@@ -69,10 +75,28 @@ def parse(
     output_column: str = "parse",
     settings: Mapping[str, Any] | None = None,
 ) -> DataFrame:
-    """`df` with a column of parses added. The input is the column `text` unless another is named."""
-    stored = fetch_model(os.fspath(model), HadoopStorage(df.sparkSession))
+    """Add a column of parses to a DataFrame.
+
+    Args:
+        df: any DataFrame of a classic session. All its rows and columns are kept.
+        text_column: the column of raw text, by default `text`. `doc.text` is the field `text` of the struct `doc`.
+        model: a shipped model's name, or a directory that `chunkparse train` wrote.
+        tokens_column: instead of text, a list of tokens per row, or a list of such lists.
+        tags_column: the tokens' tags, nested alike.
+        output_column: the name of the new column.
+        settings: what `--set` takes, such as `{"omit": "tree"}`.
+
+    Returns:
+        The DataFrame with the new column. Nothing is parsed before an action.
+
+    Raises:
+        ChunkparseError: a column, the model or a setting is unknown or does not fit.
+
+    Example:
+        >>> parse(spark.read.json("crawl"), "doc.text").select("parse.sentences.tree")
+    """
     columns = Columns(text_column, tokens_column, tags_column, output_column)
-    return apply(df, Parse(configure_stored(os.fspath(model), stored, settings or {}), columns))
+    return apply(df, Parse(configured(df, model, settings), columns))
 
 
 def extract_phrases(

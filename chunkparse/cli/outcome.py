@@ -1,0 +1,36 @@
+"""What a command that parses a corpus says at its end, and whether it has failed."""
+
+from collections.abc import Mapping, Sequence
+
+from chunkparse.errors import TooManyErrors
+from chunkparse.plurals import counted
+
+
+def describe_documents(documents: Mapping[str, int]) -> str:
+    """Such as `12 documents (11 ok, 1 empty)`, from counts by status."""
+    statuses = ", ".join(f"{count:,} {status}" for status, count in documents.items() if count)
+    return counted(sum(documents.values()), "document") + (f" ({statuses})" if statuses else "")
+
+
+def check_errors(
+    of_run: Mapping[str, int],
+    of_output: Mapping[str, int],
+    problems: Sequence[str],
+    max_error_rate: float | None,
+    output: str,
+) -> None:
+    """Raise TooManyErrors if more documents failed than the rate allows, or, with no rate, if all did.
+
+    The counts are by status. The whole output's count too, so that a scheduler's retry, which finds nothing new,
+    does not turn green.
+    """
+    for documents in (of_run, of_output):
+        errors, total = documents["error"], sum(documents.values())
+        if max_error_rate is None and errors and errors + documents["too_large"] == total:
+            fault = "every document failed"
+        elif max_error_rate is not None and errors > max_error_rate * total:
+            fault = f"{errors:,} of {counted(total, 'document')} failed, above --max-error-rate {max_error_rate}"
+        else:
+            continue
+        cause = f"; the first cause: {problems[0]}" if problems else ""
+        raise TooManyErrors(f"{fault}{cause}; look at the rows with status `error` in {output}")
