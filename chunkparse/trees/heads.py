@@ -11,9 +11,9 @@ import numpy as np
 
 from chunkparse.errors import ChunkparseError
 from chunkparse.files import find_conf, read_toml
-from chunkparse.native.jit import Array, inline, kernel
-from chunkparse.trees.forest import Forest
-from chunkparse.trees.levels import Children, children_of
+from chunkparse.native.jit import Array, inline, kernel, routine
+from chunkparse.trees.forest import NONE, Forest
+from chunkparse.trees.levels import children_of
 from chunkparse.trees.tokens import owners
 
 HeadRules = Mapping[str, Sequence[str]]
@@ -71,20 +71,36 @@ def outranks(rank: int, best: int) -> bool:
     return rank < best or (rank == best and rank & 1 == 1)
 
 
-@kernel
-def _set_heads(phrases: Array, first_tokens: Array, children: Children, ranks: Array) -> None:
+@routine
+def _set_sentence_heads(phrases: Array, tags: Array, ranks: Array, after: Array) -> None:
+    """From the last phrase back, so that children come first. `after` gets the first phrase past each one's subtree."""
     tag_count = ranks.shape[1] - ranks.shape[0]
     for number in range(len(phrases) - 1, -1, -1):
-        rank, best = ranks[phrases[number].label], children.offsets[number]
-        for child in range(best + 1, children.offsets[number + 1]):
-            if outranks(rank[children.symbols[child]], rank[children.symbols[best]]):
-                best = child
-        node, is_token = children.nodes[best], children.symbols[best] < tag_count
-        phrases[number].head = node - first_tokens[number] if is_token else phrases[node].head
+        phrase, child = phrases[number], number + 1
+        token, best = phrase.first, NONE
+        while token <= phrase.last:
+            if child < len(phrases) and phrases[child].first == token:
+                symbol, head = tag_count + phrases[child].label, phrases[child].head
+                token = phrases[child].last + 1
+                child = after[child]
+            else:
+                symbol, head = tags[token], token
+                token += 1
+            if best == NONE or outranks(ranks[phrase.label, symbol], best):
+                best, phrase.head = ranks[phrase.label, symbol], head
+        after[number] = child
+
+
+@kernel
+def set_heads(phrases: Array, offsets: Array, tags: Array, sentences: Array, ranks: Array) -> None:
+    after = np.empty(len(phrases), np.int64)
+    for sentence in range(len(offsets) - 1):
+        own = phrases[offsets[sentence] : offsets[sentence + 1]]
+        _set_sentence_heads(own, tags[sentences[sentence] :], ranks, after)
 
 
 def with_heads(forest: Forest, ranks: Array) -> Forest:
     """The forest with its heads set. Its tags and labels must be numbered as those of the ranks."""
     phrases = forest.phrases.copy()
-    _set_heads(phrases, forest.tokens.sentences[owners(forest.offsets)], children_of(forest), ranks)
+    set_heads(phrases, forest.offsets, forest.tags.ids, forest.tokens.sentences, ranks)
     return replace(forest, phrases=phrases)
