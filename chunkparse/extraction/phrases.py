@@ -1,16 +1,23 @@
 """One row per phrase."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from chunkparse.batches.arrays import named, numbers
 from chunkparse.errors import ChunkparseError, unknown
+from chunkparse.extraction.names import with_function
 from chunkparse.extraction.parsed import Parsed, span_fields
 from chunkparse.native.jit import Array, kernel
+from chunkparse.progress import log
+from chunkparse.trees import glossary
+from chunkparse.trees.forest import Forest
 from chunkparse.trees.tokens import owners
 from chunkparse.trees.tree import TOP_LEVEL
 
@@ -34,9 +41,38 @@ def check_confidence(least: float) -> None:
         raise ChunkparseError(f"the least confidence must be between 0 and 1, not {least}")
 
 
+def _is_penn(name: str) -> bool:
+    label, *functions = name.split("-")
+    return label in glossary.LABELS and set(functions) <= set(glossary.FUNCTIONS)
+
+
+def _hint(name: str) -> str:
+    if name.upper() in glossary.TAGS:
+        return f"; {name.upper()} is a word's tag, which a pattern can find"
+    if name.upper() in glossary.FUNCTIONS:
+        return f"; {name.upper()} is a function, which follows a label, as in NP-{name.upper()}"
+    return f" (did you mean {name.upper()!r}?)" if name != name.upper() and _is_penn(name.upper()) else ""
+
+
+@lru_cache(maxsize=64)
+def _notice_foreign(name: str) -> None:
+    """Cached, so that a loop over documents gets it once."""
+    if not _is_penn(name):
+        log.warning("the shipped models have no phrase label %r%s", name, _hint(name))
+
+
+def notice_absent_labels(found: Mapping[str, int]) -> None:
+    """Warn of each wanted label that a whole job found no phrase for."""
+    for name in (name for name, count in found.items() if not count):
+        log.warning("found no phrase with the label %r%s", name, _hint(name))
+
+
 @dataclass(frozen=True)
 class Phrases:
-    """A base phrase has none of the wanted labels inside it, and a maximal one has none above it."""
+    """A label may name a function too, as NP-SBJ does.
+
+    A base phrase has none of the wanted labels inside it, and a maximal one has none above it.
+    """
 
     labels: tuple[str, ...] = ()
     min_confidence: float = 0.0
@@ -49,7 +85,11 @@ class Phrases:
 
     @staticmethod
     def of(labels: Iterable[str] | str, min_confidence: float, scope: str) -> "Phrases":
-        return Phrases((labels,) if isinstance(labels, str) else tuple(labels), min_confidence, scope)
+        """For the Python functions. They never see a whole corpus, so labels are held against the shipped models'."""
+        names = (labels,) if isinstance(labels, str) else tuple(labels)
+        for name in names:
+            _notice_foreign(name)
+        return Phrases(names, min_confidence, scope)
 
     @property
     def fields(self) -> list[pa.Field]:
@@ -59,10 +99,33 @@ class Phrases:
     def describe(self) -> dict[str, Any]:
         return {"extract": "phrases", **asdict(self)}
 
+    def _names(self, label: str, function: str) -> set[str]:
+        """The wanted labels that a phrase answers to."""
+        return {label, *with_function(label, function)}.intersection(self.labels)
+
+    def _wanted(self, forest: Forest) -> Array:
+        if not self.labels:
+            return np.ones(len(forest.phrases), bool)
+        functions = (*forest.functions, "")  # so that NONE reads as ""
+        table = np.zeros((len(forest.labels), len(functions)), bool)
+        for row, label in zip(table, forest.labels):
+            if any(name.startswith(label) for name in self.labels):
+                row[:] = [bool(self._names(label, function)) for function in functions]
+        return table[forest.phrases["label"], forest.phrases["function"]]
+
+    def count_labels(self, labels: pa.Array, functions: pa.Array) -> Counter[str]:
+        """How many rows answer to each wanted label, given their columns `label` and `function`."""
+        found: Counter[str] = Counter()
+        if self.labels:
+            pairs = pc.binary_join_element_wise(labels, functions.fill_null(""), "\0").value_counts()
+            for pair, count in zip(*(column.to_pylist() for column in pairs.flatten())):
+                found.update(dict.fromkeys(self._names(*pair.split("\0", 1)), count))
+        return found
+
     def __call__(self, parsed: Parsed) -> tuple[Array, list[pa.Array]]:
         forest, sentences = parsed.forest, owners(parsed.forest.offsets)
         phrases = forest.phrases
-        wanted = np.array([label in self.labels or not self.labels for label in forest.labels], bool)[phrases["label"]]
+        wanted = self._wanted(forest)
         if self.scope != "all":
             parents = np.where(phrases["parent"] < 0, TOP_LEVEL, phrases["parent"] + forest.offsets[sentences])
             wanted = wanted & ~_nesting(parents, wanted)[self.scope == "maximal"]
