@@ -1,4 +1,7 @@
-"""Reading bracketed trees in the Penn Treebank's format, less empty elements and indices."""
+"""Reading bracketed trees in the Penn Treebank's format, less empty elements and indices.
+
+Three dialects are read too: CorpusSearch's, SPMRL's with its ##features##, and the Chinese Treebank's with its SGML.
+"""
 
 import functools
 import re
@@ -16,8 +19,19 @@ _PIECE = re.compile(
     rf"\([{_SPACE}]*(?P<tag>{_NAME}+)[{_SPACE}]+(?P<word>{_NAME}+)[{_SPACE}]*\)"
     rf"|\([{_SPACE}]*(?P<open>{_NAME}*)|(?P<close>\))|(?P<stray>{_NAME}+)"
 )
-# Between trees: white space (a byte-order mark too, in joined files), the LDC's banner, and comments.
-_BETWEEN = re.compile(r"(?:[\s\ufeff\x1a]+|(?:\*x\*|#|%%|;;).*)*")
+_BETWEEN_TREES = (
+    r"[\s\ufeff\x1a]+",  # a byte-order mark too, in joined files
+    r"(?:\*x\*|#|%%|;;|//).*",  # the LDC's banner, and comments
+    r"(?s:/\*.*?\*/|/~\*.*?\*~/)",  # CorpusSearch's comments
+    r"<\w+[^<>\n]*>(?![ \t]*\()[^<>\n]*</\w+>",  # <DATE>1996-02-15</DATE>
+    r"<[/?!]?[A-Za-z][^<>\n]*>",  # <S ID=1>
+)
+_BETWEEN = re.compile(f"(?:{'|'.join(_BETWEEN_TREES)})*+")
+_FEATURES = re.compile(r"(?<=.)##.*##$")
+_PSD_NAME = re.compile(r"\.psd(\.\w+)?$", re.IGNORECASE)
+_PSD_ID = re.compile(r"\)\s*\(ID [^\s()]+\)\s*\)\s*(?:\(\s*\(|/|\Z)")  # the last child of an unlabelled root
+_PSD_MARKUP = frozenset({"CODE", "COMMENT", "ID", "LB", "METADATA"})
+_PSD_EMPTY = re.compile(r"(?:0|\*|\*[^*]+\*)(?:[-=]\d+)?")
 _LINE_WITH_BRACKET = re.compile(r"^\(", re.MULTILINE)
 _ESCAPED = re.compile("|".join(ESCAPES.values()))
 _UNESCAPES = {escape: bracket for bracket, escape in ESCAPES.items()}
@@ -50,6 +64,11 @@ def unescape(leaf: str) -> str:
     return leaf
 
 
+def _without_features(name: str) -> str:
+    """DET##lem=le|n=s## as DET."""
+    return _FEATURES.sub("", name) if name.endswith("##") else name
+
+
 @dataclass
 class _Builder:
     """A tree in the making. A phrase that closes with no word in it is dropped."""
@@ -65,7 +84,7 @@ class _Builder:
             self.had_empty_elements = True
         else:
             self.words.append(unescape(word))
-            self.tags.append(tag)
+            self.tags.append(_without_features(tag))
 
     def open(self, label: str) -> None:
         if label in _ROOTS and not self.brackets:
@@ -86,15 +105,27 @@ class _Builder:
             self.brackets[number] = Bracket(label, function, first, len(self.words) - 1, parent)
 
 
-def _read_tree(text: str, start: int) -> tuple[Tree, int]:
+class _PsdBuilder(_Builder):
+    """CorpusSearch has no -NONE-: an empty element is told by its word. Its markup is not part of the sentence."""
+
+    def leaf(self, tag: str, word: str) -> None:
+        if _PSD_EMPTY.fullmatch(word) and not (word == "0" and tag.startswith("NUM")):
+            self.had_empty_elements = True
+        elif _PSD_MARKUP.isdisjoint(self._labels_above(tag)):
+            super().leaf(re.sub(r"(?<=\w)[-=]\d+$", "", tag), word)
+
+    def _labels_above(self, tag: str) -> list[str]:
+        return [tag, *(self.brackets[number].label for number in self.unclosed if number != TOP_LEVEL)]
+
+
+def _read_tree(text: str, start: int, tree: _Builder) -> tuple[Tree, int]:
     """The tree that starts at `start`, and where it ends."""
-    tree = _Builder()
     for piece in _PIECE.finditer(text, start):
         kind = piece.lastgroup
         if kind == "word":
             tree.leaf(piece["tag"], piece["word"])
         elif kind == "open":
-            label = piece["open"]
+            label = _without_features(piece["open"])
             if label in ("", ROOT) and (tree.brackets or tree.words):
                 if text[piece.start() - 1] == "\n":
                     break
@@ -111,7 +142,8 @@ def _read_tree(text: str, start: int) -> tuple[Tree, int]:
     raise _Fault("the tree that starts here lacks a closing bracket", start)
 
 
-def _skip_between(text: str, position: int) -> int:
+def skip_between(text: str, position: int = 0) -> int:
+    """The position past any white space, comments and markup."""
     between = _BETWEEN.match(text, position)
     return between.end() if between else position
 
@@ -120,11 +152,12 @@ def parse_trees(
     text: str, source: str = "<text>", skip: Callable[[MalformedTree], None] | None = None
 ) -> Iterator[Tree]:
     """The trees in a text, also those without words. A malformed one raises, or is handed to `skip`."""
-    position = _skip_between(text, 0)
+    builder = _PsdBuilder if _PSD_NAME.search(source) or ("(ID " in text and _PSD_ID.search(text)) else _Builder
+    position = skip_between(text)
     while position < len(text):
         try:
-            tree, end = _read_tree(text, position)
-            end = _skip_between(text, end)
+            tree, end = _read_tree(text, position, builder())
+            end = skip_between(text, end)
             if text.startswith(")", end):
                 raise _Fault("a closing bracket too many", end)
         except _Fault as fault:
