@@ -1,6 +1,7 @@
 """`chunkparse evaluate`."""
 
 import json
+from pathlib import Path
 from typing import Any
 
 import click
@@ -9,9 +10,24 @@ from chunkparse.cli.options import set_option
 from chunkparse.cli.printing import scores
 from chunkparse.engines.choosing import open_engine
 from chunkparse.engines.interface import EngineChoice
+from chunkparse.errors import ChunkparseError
+from chunkparse.files import decode_lines, read_bytes
 from chunkparse.io.fetching import fetch_annotated, fetch_model
-from chunkparse.jobs.evaluation import score_file, score_model
+from chunkparse.jobs.evaluation import model_conventions, score_file, score_model
 from chunkparse.models.loading import configure_stored
+from chunkparse.trees.conventions import Conventions, parse_parameters
+from chunkparse.trees.heads import read_head_table
+
+
+def _conventions(name: str) -> Conventions:
+    """A name such as `negra`, or a TOML file, is a head table."""
+    path = Path(name)
+    if path.suffix != ".toml" and (path.suffix or path.is_file()):
+        return parse_parameters(decode_lines(read_bytes(path), name), name)
+    punctuation = read_head_table(name).punctuation
+    if not punctuation:
+        raise ChunkparseError(f'the head table {name} names no punctuation; add a line such as punctuation = ["PU"]')
+    return Conventions(punctuation)
 
 
 @click.command()
@@ -21,6 +37,7 @@ from chunkparse.models.loading import configure_stored
 @click.option("--gold-tags", is_flag=True, help="Give the model the gold tags too.")
 @click.option("--functions", is_flag=True, help="A bracket is right only with its function labels too.")
 @click.option("--type", "types", metavar="TYPE", multiple=True, help="Score only chunks of this type; repeatable.")
+@click.option("--params", metavar="FILE|NAME", help="An evalb parameter file, or a head table with punctuation tags.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @set_option
 def evaluate(
@@ -30,6 +47,7 @@ def evaluate(
     gold_tags: bool,
     functions: bool,
     types: tuple[str, ...],
+    params: str | None,
     as_json: bool,
     overrides: dict[str, Any],
 ) -> None:
@@ -42,12 +60,14 @@ def evaluate(
     if predicted and (gold_tags or overrides):
         raise click.UsageError("--gold-tags and --set go with --model, not with --predicted.")
     with open_engine(EngineChoice().local_unless_needed(gold_path, model, predicted)) as engine:
+        conventions = None if params is None else _conventions(params)
         gold = fetch_annotated(engine.storage, gold_path)
         if model is not None:
             configured = configure_stored(model, fetch_model(model, engine.storage), overrides)
-            summary = score_model(configured.pipeline(), gold, gold_tags, functions, types)
+            conventions = conventions or model_conventions(configured.stored)
+            summary = score_model(configured.pipeline(), gold, gold_tags, functions, types, conventions)
         elif predicted is not None:
             labels = {bracket.label for tree in gold.trees for bracket in tree.brackets}
             found = fetch_annotated(engine.storage, predicted, keep_wordless=True, guesses_of=labels)
-            summary = score_file(found, gold, predicted, functions, types)
+            summary = score_file(found, gold, predicted, functions, types, conventions)
     click.echo(json.dumps(summary) if as_json else scores(summary))

@@ -11,8 +11,12 @@ from chunkparse.chunks.from_trees import as_chunks, keep_types
 from chunkparse.chunks.reading import Annotated
 from chunkparse.chunks.scoring import score_chunks
 from chunkparse.errors import ChunkparseError
+from chunkparse.models.store import StoredModel
+from chunkparse.progress import log
 from chunkparse.text.sentences import cut_long_sentences
+from chunkparse.trees.conventions import Conventions, usual_conventions
 from chunkparse.trees.forest import Forest, Tags
+from chunkparse.trees.heads import read_head_table
 from chunkparse.trees.scoring import percent, score_trees
 from chunkparse.trees.tokens import offsets_of, ranges
 from chunkparse.trees.tree import TOP_LEVEL, Tree
@@ -74,11 +78,26 @@ def align(gold: Sequence[Tree], predicted: Sequence[Tree], source: str) -> Itera
             yield Prediction(tree, bool(whole) or len(tree.words) == 1)
 
 
-def score(gold: Sequence[Tree], predictions: Sequence[Prediction], functions: bool = False) -> dict[str, Any]:
+def model_conventions(model: StoredModel) -> Conventions:
+    """The usual ones, with the punctuation of the head table that the model was trained with."""
+    heads = model.manifest["recipe"].get("heads", "")
+    try:
+        return Conventions(usual_conventions().deleted | read_head_table(heads).punctuation)
+    except ChunkparseError:
+        log.warning("cannot read the model's head table %s; if it names punctuation tags, give it as --params", heads)
+        return usual_conventions()
+
+
+def score(
+    gold: Sequence[Tree],
+    predictions: Sequence[Prediction],
+    functions: bool = False,
+    conventions: Conventions | None = None,
+) -> dict[str, Any]:
     """Scores over all sentences. Coverage is the share with a complete tree; `covered` scores those alone."""
-    overall = score_trees(gold, (prediction.tree for prediction in predictions), functions)
+    overall = score_trees(gold, (prediction.tree for prediction in predictions), functions, conventions)
     kept = [number for number, prediction in enumerate(predictions) if prediction.complete]
-    covered = score_trees((gold[number] for number in kept), (predictions[number].tree for number in kept), functions)
+    covered = score_trees([gold[at] for at in kept], [predictions[at].tree for at in kept], functions, conventions)
     del covered["labels"]
     return {**overall, "coverage": percent(len(kept), len(gold)), "covered": covered}
 
@@ -91,7 +110,12 @@ def score_as_chunks(gold: Sequence[Tree], predictions: Sequence[Prediction], typ
 
 
 def score_model(
-    pipeline: Pipeline, gold: Annotated, gold_tags: bool, functions: bool = False, types: Collection[str] = ()
+    pipeline: Pipeline,
+    gold: Annotated,
+    gold_tags: bool,
+    functions: bool = False,
+    types: Collection[str] = (),
+    conventions: Conventions | None = None,
 ) -> dict[str, Any]:
     """Chunk scores if the model or the gold data is flat or types are named, and otherwise bracket scores."""
     method, predictions = pipeline.method, list(predict(pipeline, gold.trees, gold_tags))
@@ -99,15 +123,20 @@ def score_model(
         return score_as_chunks(gold.trees, predictions, types or method.scored_types)
     if gold.flat or types:
         return score_as_chunks(gold.trees, predictions, types)
-    return score(gold.trees, predictions, functions)
+    return score(gold.trees, predictions, functions, conventions)
 
 
 def score_file(
-    predicted: Annotated, gold: Annotated, source: str, functions: bool = False, types: Collection[str] = ()
+    predicted: Annotated,
+    gold: Annotated,
+    source: str,
+    functions: bool = False,
+    types: Collection[str] = (),
+    conventions: Conventions | None = None,
 ) -> dict[str, Any]:
     """The same for another system's output."""
     predictions = list(align(gold.trees, predicted.trees, source))
     if not (gold.flat or predicted.flat or types):
-        return score(gold.trees, predictions, functions)
+        return score(gold.trees, predictions, functions, conventions)
     answered = [Prediction(each.tree, bool(tree.words)) for each, tree in zip(predictions, predicted.trees)]
     return score_as_chunks(gold.trees, answered, types)

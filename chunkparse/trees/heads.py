@@ -6,6 +6,8 @@ between equals, an even rank takes the leftmost and an odd rank the rightmost.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,15 +19,26 @@ from chunkparse.trees.levels import children_of
 from chunkparse.trees.tokens import owners
 
 HeadRules = Mapping[str, Sequence[str]]
+_SHIPPED = ("penn", "negra", "ctb")
 _DIRECTIONS = {"left": 0, "right": 1}
 
 
-def read_head_rules(name: str) -> HeadRules:
-    """The rules in conf/heads/<name>.toml or at a path. The empty name gives none."""
+class HeadTable(NamedTuple):
+    """What is particular to a treebank."""
+
+    rules: HeadRules  # by label: its searches
+    punctuation: frozenset[str]  # the tags that scores leave out
+
+
+def read_head_table(name: str) -> HeadTable:
+    """The table in conf/heads/<name>.toml or at a path. The empty name gives an empty one."""
     if not name:
-        return {}
+        return HeadTable({}, frozenset())
     path = find_conf("head table", "heads", name)
     rules = read_toml(path)
+    punctuation = rules.pop("punctuation", [])
+    if not isinstance(punctuation, list) or not all(isinstance(tag, str) for tag in punctuation):
+        raise ChunkparseError(f'{path}: punctuation must be a list of tags such as [",", "."]')
     for label, searches in rules.items():
         if not isinstance(searches, list) or not all(
             isinstance(search, str) and search.partition(" ")[0] in _DIRECTIONS for search in searches
@@ -33,7 +46,16 @@ def read_head_rules(name: str) -> HeadRules:
             raise ChunkparseError(
                 f'{path}: the rule for {label} must be a list of searches such as ["right NN NNS", "left NP"]'
             )
-    return rules
+    return HeadTable(rules, frozenset(punctuation))
+
+
+def read_head_rules(name: str) -> HeadRules:
+    return read_head_table(name).rules
+
+
+@cache
+def shipped_tables() -> tuple[HeadTable, ...]:
+    return tuple(map(read_head_table, _SHIPPED))
 
 
 def _induced_order(treebank: Forest) -> Array:
@@ -53,16 +75,27 @@ def _induced_order(treebank: Forest) -> Array:
     return np.argsort(-evidence, axis=1, kind="stable")
 
 
-def head_ranks(rules: HeadRules, treebank: Forest) -> Array:
-    """Ranks by label and symbol. What the rules leave open is induced from the treebank."""
-    symbols = np.array([*treebank.tags.names, *treebank.labels])
-    ranks = np.zeros((len(treebank.labels), len(symbols)), np.int32)
-    for row, label, induced in zip(ranks, treebank.labels, _induced_order(treebank)):
+def _ranks(rules: HeadRules, forest: Forest, fallback: Array) -> Array:
+    """`fallback` orders, by label and symbol, the children that no search finds."""
+    symbols = np.array([*forest.tags.names, *forest.labels])
+    ranks = np.zeros((len(forest.labels), len(symbols)), np.int32)
+    for row, label, places in zip(ranks, forest.labels, fallback):
         searches = [search.split() for search in rules.get(label, ())]
-        row[induced] = 2 * (len(searches) + np.arange(len(symbols)))
+        row[:] = 2 * (len(searches) + places)
         for order, (direction, *names) in reversed(list(enumerate(searches))):
             row[np.isin(symbols, names) if names else slice(None)] = 2 * order + _DIRECTIONS[direction]
     return ranks
+
+
+def head_ranks(rules: HeadRules, treebank: Forest) -> Array:
+    """Ranks by label and symbol. What the rules leave open is induced from the treebank."""
+    return _ranks(rules, treebank, np.argsort(_induced_order(treebank), axis=1))
+
+
+def fixed_head_ranks(table: HeadTable, forest: Forest) -> Array:
+    """Ranks that make no tree depend on another: failing the rules, the first child that is not punctuation."""
+    is_last = [tag in table.punctuation for tag in forest.tags.names] + [False] * len(forest.labels)
+    return _ranks(table.rules, forest, np.tile(is_last, (len(forest.labels), 1)))
 
 
 @inline

@@ -1,4 +1,4 @@
-"""Labelled bracket scoring by the conventions of evalb's COLLINS.prm.
+"""Labelled bracket scoring, by default with the conventions of evalb's COLLINS.prm.
 
 The root is not scored, function labels count only on request, PRT counts as ADVP, and punctuation is taken out
 before spans are compared. evalb skips a sentence whose two trees disagree on what is punctuation; here
@@ -11,10 +11,10 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Any
 
+from chunkparse.trees.conventions import Conventions, usual_conventions
 from chunkparse.trees.tree import Bracket, Tree
 
-PUNCTUATION = frozenset({",", ":", "``", "''", "."})
-_SAME_LABEL = {"PRT": "ADVP"}
+_UNLABELLED = "any"
 Span = tuple[str, int, int]
 
 
@@ -30,26 +30,27 @@ def precision_recall(matched: int, predicted: int, gold: int) -> dict[str, float
     }
 
 
-def _label(bracket: Bracket, functions: bool) -> str:
-    label = _SAME_LABEL.get(bracket.label, bracket.label)
-    return f"{label}-{bracket.function}" if functions and bracket.function else label
+def _words_before(gold: Tree, conventions: Conventions) -> list[int]:
+    """For each position, how many scored words precede it."""
+    return list(accumulate((tag not in conventions.deleted for tag in gold.tags), initial=0))
 
 
-def _all_spans(tree: Tree, kept_before: list[int], functions: bool) -> list[Span]:
-    return [(_label(each, functions), kept_before[each.first], kept_before[each.last + 1]) for each in tree.brackets]
-
-
-def _spans(tree: Tree, kept_before: list[int], functions: bool) -> Counter[Span]:
-    return Counter(span for span in _all_spans(tree, kept_before, functions) if span[1] < span[2])
+def _span(bracket: Bracket, kept_before: list[int], conventions: Conventions, functions: bool = False) -> Span:
+    label = conventions.same.get(bracket.label, bracket.label)
+    if functions and bracket.function:
+        label = f"{label}-{bracket.function}"
+    return label if conventions.labelled else _UNLABELLED, kept_before[bracket.first], kept_before[bracket.last + 1]
 
 
 def match_brackets(gold: Tree, predicted: Tree) -> list[Bracket | None]:
     """For each predicted bracket, the gold one that it matches."""
-    kept_before = list(accumulate((tag not in PUNCTUATION for tag in gold.tags), initial=0))
+    conventions = usual_conventions()
+    kept_before = _words_before(gold, conventions)
     waiting: dict[Span, list[Bracket]] = defaultdict(list)
-    for span, bracket in zip(_all_spans(gold, kept_before, False), gold.brackets):
-        waiting[span].append(bracket)
-    return [waiting[span].pop(0) if waiting[span] else None for span in _all_spans(predicted, kept_before, False)]
+    for bracket in gold.brackets:
+        waiting[_span(bracket, kept_before, conventions)].append(bracket)
+    spans = (_span(bracket, kept_before, conventions) for bracket in predicted.brackets)
+    return [waiting[span].pop(0) if waiting[span] else None for span in spans]
 
 
 def _crossings(gold: Counter[Span], predicted: Counter[Span]) -> int:
@@ -64,6 +65,7 @@ class BracketScore:
     """Counts over the pairs of trees added so far."""
 
     functions: bool = False
+    conventions: Conventions = field(default_factory=usual_conventions)
     gold: Counter[str] = field(default_factory=Counter)
     predicted: Counter[str] = field(default_factory=Counter)
     matched: Counter[str] = field(default_factory=Counter)
@@ -74,10 +76,18 @@ class BracketScore:
     words: int = 0
     right_tags: int = 0
 
+    def _spans(self, tree: Tree, kept_before: list[int]) -> Counter[Span]:
+        scored = (bracket for bracket in tree.brackets if bracket.label not in self.conventions.deleted)
+        spans = (_span(bracket, kept_before, self.conventions, self.functions) for bracket in scored)
+        return Counter((label, start, end) for label, start, end in spans if start < end)
+
+    def _is_right(self, gold_tag: str, tag: str) -> bool:
+        same = self.conventions.same
+        return gold_tag not in self.conventions.deleted and same.get(gold_tag, gold_tag) == same.get(tag, tag)
+
     def add(self, gold: Tree, predicted: Tree) -> None:
-        kept = [tag not in PUNCTUATION for tag in gold.tags]
-        kept_before = list(accumulate(kept, initial=0))
-        wanted, found = _spans(gold, kept_before, self.functions), _spans(predicted, kept_before, self.functions)
+        kept_before = _words_before(gold, self.conventions)
+        wanted, found = self._spans(gold, kept_before), self._spans(predicted, kept_before)
         for counts, spans in ((self.gold, wanted), (self.predicted, found), (self.matched, wanted & found)):
             counts.update(label for label, _, _ in spans.elements())
         crossings = _crossings(wanted, found)
@@ -86,7 +96,7 @@ class BracketScore:
         self.crossings += crossings
         self.uncrossed_sentences += crossings == 0
         self.words += kept_before[-1]
-        self.right_tags += sum(keep and one == other for keep, one, other in zip(kept, gold.tags, predicted.tags))
+        self.right_tags += sum(map(self._is_right, gold.tags, predicted.tags))
 
     def summary(self) -> dict[str, Any]:
         """Percentages, but for the counts and `crossing_brackets`, which is a mean per sentence."""
@@ -110,8 +120,10 @@ class BracketScore:
         }
 
 
-def score_trees(gold: Iterable[Tree], predicted: Iterable[Tree], functions: bool = False) -> dict[str, Any]:
-    score = BracketScore(functions)
+def score_trees(
+    gold: Iterable[Tree], predicted: Iterable[Tree], functions: bool = False, conventions: Conventions | None = None
+) -> dict[str, Any]:
+    score = BracketScore(functions, conventions or usual_conventions())
     for pair in zip(gold, predicted, strict=True):
         score.add(*pair)
     return score.summary()
