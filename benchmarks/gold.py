@@ -3,16 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
-from chunkparse.batches.arrays import lists, named, structs
-from chunkparse.batches.schema import DOCUMENT_STATUSES, result_type
-from chunkparse.batches.writing import write_sentences
+from chunkparse.batches.given import given_results
 from chunkparse.extraction.extractor import SENTENCE, Extractor, extract
-from chunkparse.trees.forest import Forest
-from chunkparse.trees.heads import head_ranks, read_head_rules, with_heads
-from chunkparse.trees.tokens import owners
+from chunkparse.trees.heads import read_head_table
 from chunkparse.trees.tree import Tree
 
 # The syntax that both languages have. NLTK cannot start a relation from a word, so none here does.
@@ -28,14 +23,7 @@ SHARED_PATTERNS = (
 
 
 def as_results(trees: Sequence[Tree]) -> pa.Array:
-    """One row per tree, with offsets as if its words were joined by spaces."""
-    forest = Forest.from_trees(trees)
-    forest, tokens = with_heads(forest, head_ranks(read_head_rules("penn"), forest)), forest.tokens
-    spaced, zeros = tokens.start + np.arange(len(tokens.start), dtype=np.int32), np.zeros(len(forest), np.int64)
-    sentences = write_sentences(forest, spaced - spaced[tokens.sentences[owners(tokens.sentences)]], zeros, (), False)
-    return structs(
-        result_type(), status=named(zeros, DOCUMENT_STATUSES), sentences=lists(np.arange(len(trees) + 1), sentences)
-    )
+    return given_results(trees, read_head_table("penn"))
 
 
 def extracted(extractor: Extractor, results: pa.Array, texts: pa.Array | None = None) -> list[dict[str, Any]]:
