@@ -10,7 +10,9 @@ import numpy as np
 
 from chunkparse.errors import ChunkparseError, unknown
 from chunkparse.files import read_text
+from chunkparse.native.hashing import index_keys
 from chunkparse.native.jit import Array
+from chunkparse.native.lookup import find_all
 from chunkparse.tagging.words import ENTRY, WORD, Lexicon, describe, make_lexicon
 from chunkparse.text.characters import string_keys, token_keys
 from chunkparse.trees.forest import Tags
@@ -87,17 +89,39 @@ def _sure_tags(entry: Array, tag: Array, counts: Array, size: int, least: int) -
     return sure
 
 
-def build_lexicon(tokens: Tokens, tags: Array, clusters: Clusters, sure_count: int = 0) -> Lexicon:
-    cased, folded = token_keys(tokens, fold=False), token_keys(tokens, fold=True)
-    keys = np.unique(np.concatenate([cased, folded, clusters.keys]))
-    entries = np.zeros(len(keys), ENTRY)
-    entries["cluster"][np.searchsorted(keys, clusters.keys[::-1])] = clusters.paths[::-1]
-    entries["count"] = np.bincount(np.searchsorted(keys, folded), minlength=len(keys)).clip(max=0xFF)
-    pairs = _count_pairs(np.searchsorted(keys, cased), tags)
-    entries["usual"] = _usual_tags(*pairs, len(keys))
-    if sure_count:
-        entries["sure"] = _sure_tags(*pairs, len(keys), sure_count)
-    return make_lexicon(keys, entries)
+class _Spellings(NamedTuple):
+    """A treebank's tokens as numbers of lexicon entries. Sorting them once serves the lexicon of every fold."""
+
+    keys: Array
+    cased: Array  # by token
+    folded: Array
+    clusters: Array  # by key
+
+    @staticmethod
+    def of(tokens: Tokens, clusters: Clusters) -> "_Spellings":
+        own = token_keys(tokens, fold=False), token_keys(tokens, fold=True), clusters.keys
+        keys = np.unique(np.concatenate([np.unique(each) for each in own]))
+        index = index_keys(keys)
+        cased, folded, clustered = (find_all(index, each) for each in own)
+        paths = np.zeros(len(keys), np.uint32)
+        paths[clustered[::-1]] = clusters.paths[::-1]
+        return _Spellings(keys, cased, folded, paths)
+
+    def lexicon(self, chosen: Array | slice, tags: Array, sure_count: int, min_count: int) -> Lexicon:
+        """Of the chosen tokens. A word with no cluster is left out if they have it less than `min_count` times."""
+        cased, folded, size = self.cased[chosen], self.folded[chosen], len(self.keys)
+        counts, entries = np.bincount(folded, minlength=size), np.zeros(size, ENTRY)
+        entries["cluster"], entries["count"] = self.clusters, counts.clip(max=0xFF)
+        pairs = _count_pairs(cased.astype(np.int64), tags[chosen])
+        entries["usual"] = _usual_tags(*pairs, size)
+        if sure_count:
+            entries["sure"] = _sure_tags(*pairs, size, sure_count)
+        kept = (self.clusters > 0) | (np.maximum(counts, np.bincount(cased, minlength=size)) >= min_count)
+        return make_lexicon(self.keys[kept], entries[kept])
+
+
+def build_lexicon(tokens: Tokens, tags: Array, clusters: Clusters, sure_count: int = 0, min_count: int = 1) -> Lexicon:
+    return _Spellings.of(tokens, clusters).lexicon(slice(None), tags, sure_count, min_count)
 
 
 def assign_folds(sentence_count: int, folds: int) -> Array:
@@ -105,13 +129,13 @@ def assign_folds(sentence_count: int, folds: int) -> Array:
     return np.arange(sentence_count) // max(1, min(_FOLD_BLOCK, sentence_count // folds)) % folds
 
 
-def describe_held_out(tokens: Tokens, tags: Tags, clusters: Clusters, folds: Array, sure_count: int = 0) -> Array:
+def describe_held_out(
+    tokens: Tokens, tags: Tags, clusters: Clusters, folds: Array, sure_count: int = 0, min_count: int = 1
+) -> Array:
     """Describe each fold by a lexicon of the others, so that training meets unknown words as parsing will."""
-    words = np.empty(len(tags.ids), WORD)
+    words, spellings = np.empty(len(tags.ids), WORD), _Spellings.of(tokens, clusters)
     token_folds = folds[owners(tokens.sentences)]
     for fold in np.unique(folds):
-        lexicon = build_lexicon(
-            tokens.select(np.flatnonzero(folds != fold)), tags.ids[token_folds != fold], clusters, sure_count
-        )
+        lexicon = spellings.lexicon(token_folds != fold, tags.ids, sure_count, min_count)
         words[token_folds == fold] = describe(lexicon, tokens.select(np.flatnonzero(folds == fold)))
     return words

@@ -19,7 +19,7 @@ from chunkparse.tagging.tagger import (
     score_tags,
     tag_words,
 )
-from chunkparse.tagging.words import UNKNOWN
+from chunkparse.tagging.words import UNKNOWN, Lexicon
 from chunkparse.training.data import TrainingData
 from chunkparse.trees.forest import Tags
 from chunkparse.trees.tokens import members, owners
@@ -35,6 +35,7 @@ class TaggerSettings:
     word_dropout: float = setting(0.1, low=0, high=1)
     weights: int = setting(1 << 21, low=1024, high=1 << 30)
     sure_count: int = setting(0, low=0)
+    min_count: int = setting(1, low=1, high=255)
     folds: int = setting(5, low=2)
 
 
@@ -92,14 +93,21 @@ def _fit(job: _Jackknife, without_fold: int) -> Weights:
     return finish(learner, settings.epochs - 1)
 
 
+def describe_treebank(data: TrainingData, settings: TaggerSettings) -> tuple[Lexicon, Array, Array]:
+    """The lexicon, the treebank's words as described by lexicons that had not seen them, and each sentence's fold."""
+    tokens, tags, clusters = data.treebank.tokens, data.treebank.tags, read_clusters(settings.clusters)
+    folds = assign_folds(tokens.sentence_count, settings.folds)
+    words = describe_held_out(tokens, tags, clusters, folds, settings.sure_count, settings.min_count)
+    words["foreign"] = data.sources[owners(tokens.sentences)] > 0
+    return build_lexicon(tokens, tags.ids, clusters, settings.sure_count, settings.min_count), words, folds
+
+
 def train_tagger(
     data: TrainingData, settings: TaggerSettings, seed: int, *, jackknife: bool = True
 ) -> tuple[Tagger, Tagged]:
     """A tagger, and the treebank as tagged by taggers that had not seen it, or else with its gold tags."""
-    tokens, tags, clusters = data.treebank.tokens, data.treebank.tags, read_clusters(settings.clusters)
-    folds = assign_folds(tokens.sentence_count, settings.folds)
-    words = describe_held_out(tokens, tags, clusters, folds, settings.sure_count)
-    words["foreign"] = data.sources[owners(tokens.sentences)] > 0
+    tokens, tags = data.treebank.tokens, data.treebank.tags
+    lexicon, words, folds = describe_treebank(data, settings)
     held_out = np.unique(folds).tolist() if jackknife else []
     job = _Jackknife(words, tags, tokens.sentences, folds, settings, seed)
     final, *others = data.engine.map("taggers", _fit, job, [_NO_FOLD, *held_out])
@@ -108,7 +116,7 @@ def train_tagger(
         chosen, sentences = members(tokens.sentences, np.flatnonzero(folds == fold))
         tagged = tag_words(weights, len(tags.names), words[chosen], sentences)
         result.tags[chosen], result.runners_up[chosen] = tagged.tags, tagged.runners_up
-    return Tagger(tags.names, build_lexicon(tokens, tags.ids, clusters, settings.sure_count), final), result
+    return Tagger(tags.names, lexicon, final), result
 
 
 def resume_or_train_tagger(data: TrainingData, settings: TaggerSettings, seed: int) -> tuple[Tagger, Tagged]:

@@ -32,6 +32,7 @@ class CascadeSettings:
     margin: float = setting(1.0, low=0)
     word_dropout: float = setting(0.1, low=0, high=1)
     other_data_share: float = setting(1.0, low=0, high=1)
+    retyped: float = setting(0.0, low=0, high=1)
     min_pair_count: int = setting(2, low=1)
     min_word_count: int = setting(3, low=1, high=255)
     edge_weights: int = setting(1 << 22, low=1024, high=1 << 30)

@@ -21,6 +21,7 @@ from chunkparse.progress import track
 from chunkparse.tagging.tagger import Tagged, Tagger
 from chunkparse.tagging.training import drop_words, resume_or_train_tagger
 from chunkparse.training.data import Overflow, TrainingData
+from chunkparse.training.variation import varied
 from chunkparse.trees.forest import Forest, renumber
 from chunkparse.trees.heads import head_ranks, read_head_rules, with_heads
 from chunkparse.trees.tokens import members
@@ -43,12 +44,14 @@ class _OverflowShards:
     overflow: Overflow
     tagger: Tagger
     labels: tuple[str, ...]
+    settings: CascadeSettings
 
     def __call__(self, batches: Iterator[pa.RecordBatch]) -> Iterator[Examples]:
         known = set(self.labels)
         for trees in self.overflow.chunks(batches, _OVERFLOW_SHARD_TREES):
             # A label too rare to be in the driver's sample has no place in the rows of weights.
             forest = Forest.from_trees([tree for tree in trees if all(each.label in known for each in tree.brackets)])
+            forest = varied(forest, self.settings.retyped, self.settings.seed)
             forest.phrases["label"] = renumber(forest.labels, self.labels)[forest.phrases["label"]]
             tagged = self.tagger.tag(forest.tokens)
             tagged.words["foreign"] = not self.overflow.is_main
@@ -57,7 +60,9 @@ class _OverflowShards:
 
 
 def _run_epochs(data: TrainingData, student: Student, shards: list[Examples], tagger: Tagger) -> None:
-    more = [(each.corpus, _OverflowShards(each, tagger, data.treebank.labels)) for each in data.overflow]
+    more = [
+        (each.corpus, _OverflowShards(each, tagger, data.treebank.labels, student.settings)) for each in data.overflow
+    ]
     done, memory = data.checkpoints.last_epoch(student.settings.epochs)
     if done:
         student.recall(memory)
@@ -71,7 +76,7 @@ def _run_epochs(data: TrainingData, student: Student, shards: list[Examples], ta
 
 
 def train_cascade(data: TrainingData, settings: CascadeSettings) -> dict[str, Array]:
-    data = replace(data, treebank=data.treebank.commonest_labels_first())
+    data = replace(data, treebank=varied(data.treebank, settings.retyped, settings.seed).commonest_labels_first())
     treebank = data.treebank
     ranks = head_ranks(read_head_rules(settings.heads), treebank)
     tagger, tagged = resume_or_train_tagger(data, settings.tagger, settings.seed)

@@ -15,6 +15,7 @@ from chunkparse.settings import setting
 from chunkparse.tagging.tagger import Tagged, Tagger
 from chunkparse.tagging.training import TaggerSettings, train_tagger
 from chunkparse.training.data import TrainingData
+from chunkparse.training.variation import varied
 from chunkparse.trees.forest import Forest, Tags
 from chunkparse.trees.heads import head_ranks, outranks, read_head_rules
 from chunkparse.trees.tokens import Tokens
@@ -34,6 +35,7 @@ class FlatSettings:
     types: tuple[str, ...] = ()  # the chunk types to learn; all if none is named
     heads: str = "penn"
     jackknife: bool = False  # learn from predicted tags, in place of the data's
+    retyped: float = setting(0.0, low=0, high=1)  # the share of sentences that is put in another case
     tagger: TaggerSettings = field(default_factory=TaggerSettings)
 
 
@@ -96,7 +98,8 @@ def flat_kind(
     """The kind of model whose chunks are found by what `fit` learns from flat trees and `load` reads back."""
 
     def train(data: TrainingData, settings: S) -> dict[str, Array]:
-        data = replace(data, treebank=_chunks_to_learn(data.treebank, settings.types))
+        chunks = _chunks_to_learn(data.treebank, settings.types)
+        data = replace(data, treebank=varied(chunks, settings.retyped, settings.seed))
         rules = {**read_head_rules(settings.heads), **(_PENN_CHUNK_HEADS if settings.heads == "penn" else {})}
         tagger, tagged = train_tagger(data, settings.tagger, settings.seed, jackknife=settings.jackknife)
         common = {"types": np.array(data.treebank.labels), "ranks": head_ranks(rules, data.treebank)}
