@@ -1,7 +1,8 @@
 """python -m benchmarks.assembly [CPU ...]: the shipped models compiled for other x86 CPUs, by LLVM's names.
 
 It prints the widest registers on which each hot loop's key instruction works, and a digest of the trees. Code for
-a CPU with instructions that this one lacks cannot run here.
+a CPU with instructions that this one lacks cannot run here. The code for a CPU without AVX, which is portable, is also
+compiled for ARM, but not run.
 """
 
 import hashlib
@@ -13,32 +14,47 @@ import tempfile
 from typing import Any
 
 import pyarrow as pa
+from llvmlite import binding
 
 import chunkparse
 from benchmarks.corpora import web_documents
-from chunkparse.native import matrices
 from chunkparse.parsers.cascade import decoding
-from chunkparse.parsers.neural import encoder
+from chunkparse.parsers.neural.decoding import _parse_in_groups as network
 from chunkparse.tagging import tagger
 
+_ARM = "aarch64-unknown-linux-gnu"
 _LOOPS: tuple[tuple[str, Any, str], ...] = (
     ("tagger rows", tagger._tag, "paddw"),
     ("edge rows", decoding.parse_batch, "paddw"),
     ("pruning", decoding.parse_batch, "cmp[a-z]*ps"),
-    ("matrix products", matrices.apply, "(?:pmaddwd|pdpwssd)"),
-    ("LSTM gates", encoder._recur, "(?:divps|rcp[0-9]*ps)"),
+    ("matrix products", network, "(?:pmaddwd|pdpwssd|pdpbusd)"),
+    ("LSTM gates", network, "divps"),
 )
+
+
+def for_arm(kernel: Any) -> str:
+    """The assembly of a kernel that this process compiled for a CPU without VNNI."""
+    binding.initialize_all_targets()
+    binding.initialize_all_asmprinters()
+    machine = binding.Target.from_triple(_ARM).create_target_machine(cpu="neoverse-n1")
+    code = next(iter(kernel.inspect_llvm().values()))
+    module = binding.parse_assembly(re.sub(r'"(?:target|tune)-(?:cpu|features)"="[^"]*"', "", code))
+    module.triple, module.data_layout = _ARM, str(machine.target_data)
+    return str(machine.emit_assembly(module))
 
 
 def inspect() -> None:
     strings = pa.array([document.text for document in web_documents("dev")])
-    for model in ("en-fast", "en-accurate"):
+    for model in ("en-fast", "en-web", "en-accurate"):
         trees = chunkparse.load(model).parse_arrow(strings).field("sentences").flatten().field("tree")
         print(f"  {model}: trees {hashlib.sha256(repr(trees.to_pylist()).encode()).hexdigest()[:8]}")
     for name, kernel, instruction in _LOOPS:
         code = "".join(kernel.inspect_asm().values())
         found = re.findall(rf"\b(v?{instruction})\s.*%([xyz]mm)", code)
         print(f"  {name}:", " on ".join(max(found, key=lambda pair: pair[1])) if found else "NOT VECTORISED")
+    if os.environ.get("NUMBA_CPU_NAME") == "nehalem":
+        vectorised = [bool(re.search(r"\.(?:8h|4s)\b", for_arm(kernel))) for kernel in {loop[1] for loop in _LOOPS}]
+        print(f"  for ARM: {sum(vectorised)} of {len(vectorised)} kernels compile to vector instructions")
 
 
 def main(*cpus: str) -> None:

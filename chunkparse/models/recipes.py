@@ -8,9 +8,14 @@ from typing import Any
 from chunkparse.errors import ChunkparseError
 from chunkparse.files import find_conf, read_toml
 from chunkparse.models.kinds import find_kind
-from chunkparse.models.store import StoredModel
+from chunkparse.models.store import StoredModel, read_model
 from chunkparse.settings import read_settings
-from chunkparse.training.data import TrainingData
+from chunkparse.training.data import TrainedModel, TrainingData
+
+
+def _trained_model(name: str) -> TrainedModel:
+    stored = read_model(name)
+    return TrainedModel(name, stored.manifest["kind"], stored.manifest["recipe"], stored.arrays())
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,10 @@ class Recipe:
 
     def train(self, data: TrainingData, /, **notes: Any) -> StoredModel:
         """The notes go in the manifest."""
-        arrays = find_kind(self.kind).train(data, self.settings)
+        kind = find_kind(self.kind)
+        if kind.builds_on:
+            data = dataclasses.replace(data, models=list(map(_trained_model, kind.builds_on(self.settings))))
+        arrays = kind.train(data, self.settings)
         return StoredModel.pack(self.kind, dataclasses.asdict(self.settings), arrays, **notes)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from chunkparse.errors import ChunkparseError, unknown
 from chunkparse.native.jit import Array
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST, ARCHIVE = "manifest.json", "arrays.npz"
 SHIPPED = Path(__file__).parent
 _REQUIRED = {"format_version": int, "kind": str, "recipe": dict, "checksums": dict}

@@ -3,6 +3,8 @@
 A `kernel` is called from Python, once per batch; it may allocate, and it is cached on disk. A `routine`
 or an `inline` function is called from compiled code. Those two may neither allocate nor return an array:
 in exchange they skip reference counting, which would otherwise cost more than their work.
+
+None uses `fastmath`, under which a result can depend on whether a kernel was compiled or loaded. See `lanes.py`.
 """
 
 from collections.abc import Callable
@@ -42,11 +44,6 @@ def _called_from_kernels(function: F, **options: bool) -> F:
 
 def routine(function: F) -> F:
     return _called_from_kernels(function)
-
-
-def vectorised(function: F) -> F:
-    """A routine whose sums may be reordered into vector lanes. Its numbers must be finite."""
-    return _called_from_kernels(function, fastmath=True)
 
 
 def inline(function: F) -> F:

@@ -1,6 +1,8 @@
-"""Linear layers in integers: stored as int8, multiplied as int16, summed exactly in int32.
+"""Linear layers in integers: weights of eight bits, inputs of eight or thirteen, and exact sums in int32.
 
-Exact sums make a row's result independent of the rows beside it, which BLAS does not promise.
+Exact sums make a row's result independent of the rows beside it and of the CPU, which BLAS does not promise.
+A CPU with VNNI multiplies inputs of eight bits as bytes, four to a sum. Any other, and any with thirteen bits,
+multiplies the same numbers as int16, two to a sum.
 """
 
 from typing import Any, NamedTuple
@@ -11,23 +13,45 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from chunkparse.native.jit import Array, kernel, routine, target_features, vectorised
-from chunkparse.native.simd import I16, I32, I64, address_of, load, splat
+from chunkparse.native.jit import Array, inline, kernel, routine, target_features
+from chunkparse.native.lanes import (
+    INTEGERS,
+    LANES,
+    ROUNDER,
+    WIDTH,
+    larger,
+    largest_of,
+    load,
+    repeated,
+    vector_address,
+)
+from chunkparse.native.simd import I16, I32, I64, splat
 
+COARSE, FINE = 127, 4095  # the largest input. FINE times 127, times the 4,096 inputs of a wide layer, fits int32
+BLOCK = 64  # outputs are padded to a multiple of this
+TILE_ROWS = 4
+_FEATURES = target_features().split(",")
+_HAS_VNNI = "+avx512vnni" in _FEATURES or "+avxvnni" in _FEATURES
 # A tile's sums fill half the vector registers. Its size changes no result.
-TILE_ROWS, TILE_COLUMNS = (8, 32) if "+avx512bw" in target_features() else (4, 16)
-INPUT_LIMIT = 4095  # times 127, times the 4,096 inputs of the widest layer, fits int32
-_HALF = TILE_COLUMNS // 2
+_SUMS_IN_VECTOR, _TILE_VECTORS = (16, 4) if "+avx512bw" in _FEATURES else (8, 2)
+_TILE_COLUMNS = _SUMS_IN_VECTOR * _TILE_VECTORS
+_BYTE_OFFSET = 128  # VNNI takes its inputs unsigned
+_CACHE_LINE = 64
+_LEAST_TOP = np.float32(1e-12)
 
 
 class Linear(NamedTuple):
-    panels: Array  # int16 by block of TILE_COLUMNS outputs, pair of inputs, output, and input of the pair
-    scales: Array  # by output, padded like the panels
+    """Its arrays are by panel, which is a tile's worth of outputs."""
+
+    weights: Array  # int8 or int16; then by run of inputs that fill 32 bits, by output, and by input of the run
+    first_sums: Array  # these cancel _BYTE_OFFSET
+    scales: Array
     biases: Array
+    limit: int  # COARSE or FINE
 
 
 class Rows(NamedTuple):
-    """Quantised inputs, with an even number of columns and whole tiles of rows."""
+    """Quantised inputs, of the weights' type, in whole vectors."""
 
     values: Array
     scales: Array
@@ -39,116 +63,168 @@ def quantise(weights: Array) -> tuple[Array, Array]:
     return np.rint(weights / scales[:, None]).astype(np.int8), scales.astype(np.float32)
 
 
-def make_linear(weights: Array, scales: Array, biases: Array) -> Linear:
+def _aligned(values: Array, dtype: type) -> Array:
+    room = np.empty(values.size * np.dtype(dtype).itemsize + _CACHE_LINE, np.uint8)
+    start = -room.ctypes.data % _CACHE_LINE
+    aligned = room[start : start - _CACHE_LINE].view(dtype).reshape(values.shape)
+    aligned[:] = values
+    return aligned
+
+
+def make_linear(weights: Array, scales: Array, biases: Array, limit: int) -> Linear:
     """From int8 weights by output and input."""
-    more = (0, -len(weights) % TILE_COLUMNS)
-    padded = np.pad(weights, (more, (0, weights.shape[1] % 2)))
-    panels = padded.reshape(-1, TILE_COLUMNS, padded.shape[1] // 2, 2).transpose(0, 2, 1, 3)
-    return Linear(np.ascontiguousarray(panels, np.int16), np.pad(scales, more), np.pad(biases, more))
+    in_bytes = _HAS_VNNI and limit == COARSE
+    run, more = 4 if in_bytes else 2, (0, -len(weights) % BLOCK)
+    padded = np.pad(weights, (more, (0, -weights.shape[1] % WIDTH)))
+    panels = padded.reshape(-1, _TILE_COLUMNS, padded.shape[1] // run, run).transpose(0, 2, 1, 3)
+    first_sums = padded.sum(axis=1, dtype=np.int32) * np.int32(-_BYTE_OFFSET if in_bytes else 0)
+    return Linear(
+        weights=_aligned(panels, np.int8 if in_bytes else np.int16),
+        first_sums=first_sums.reshape(-1, _TILE_COLUMNS),
+        scales=np.pad(scales, more).astype(np.float32).reshape(-1, _TILE_COLUMNS),
+        biases=np.pad(biases, more).astype(np.float32).reshape(-1, _TILE_COLUMNS),
+        limit=limit,
+    )
 
 
-def _pair_products(builder: Any, one: Any, other: Any) -> Any:
-    """Products of int16, with neighbours added: LLVM makes this one instruction, such as x86's pmaddwd."""
-    wide = ir.VectorType(I32, TILE_COLUMNS)
-    products = builder.mul(builder.sext(one, wide), builder.sext(other, wide))
-    halves = (ir.VectorType(I32, _HALF)(list(range(first, TILE_COLUMNS, 2))) for first in (0, 1))
-    return builder.add(*(builder.shuffle_vector(products, products, half) for half in halves))
+def _add_byte_products(builder: Any, sums: Any, inputs: Any, weights: Any) -> Any:
+    name = f"llvm.x86.avx512.vpdpbusd.{32 * _SUMS_IN_VECTOR}"
+    instruction = cgutils.get_or_insert_function(builder.module, ir.FunctionType(sums.type, [sums.type] * 3), name)
+    return builder.call(instruction, [sums, inputs, weights])
+
+
+def _add_pair_products(builder: Any, sums: Any, inputs: Any, weights: Any) -> Any:
+    """Portable: LLVM makes this one instruction, such as x86's pmaddwd."""
+    shorts, wide = (ir.VectorType(element, 2 * _SUMS_IN_VECTOR) for element in (I16, I32))
+    products = builder.mul(*(builder.sext(builder.bitcast(each, shorts), wide) for each in (inputs, weights)))
+    halves = (sums.type(list(range(first, 2 * _SUMS_IN_VECTOR, 2))) for first in (0, 1))
+    return builder.add(sums, builder.add(*(builder.shuffle_vector(products, products, half) for half in halves)))
+
+
+class _Tile:
+    """Writes the code of `_multiply_tile`."""
+
+    def __init__(self, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        self.context, self.builder = context, builder
+        linear_type, _, rows_type, _, out_type, _, _ = signature.args
+        linear, self.panel, rows, picks, out, self.out_row, self.is_added = arguments
+        self.picks = cgutils.unpack_tuple(builder, picks)
+        self.linear = Linear(*zip(linear_type, cgutils.unpack_tuple(builder, linear)))  # each field with its type
+        self.rows = Rows(*zip(rows_type, cgutils.unpack_tuple(builder, rows)))
+        self.out = out_type, out
+        self.ints, self.floats = (ir.VectorType(element, _SUMS_IN_VECTOR) for element in (I32, ir.FloatType()))
+
+    def address(self, typed_array: Any, element: Any, *index: Any) -> Any:
+        array_type, array = typed_array
+        array = self.context.make_array(array_type)(self.context, self.builder, array)
+        whole_index = [*index, *[I64(0)] * (array_type.ndim - len(index))]
+        is_checked = self.context.enable_boundscheck
+        first = cgutils.get_item_pointer(self.context, self.builder, array_type, array, whole_index, False, is_checked)
+        return self.builder.bitcast(first, element.as_pointer())
+
+    def vectors(self, address: Any) -> list[Any]:
+        return [self.builder.load(self.builder.gep(address, [I64(at)]), align=1) for at in range(_TILE_VECTORS)]
+
+    def sums(self) -> list[list[Any]]:
+        builder, (values_type, values) = self.builder, self.rows.values
+        add_products = _add_byte_products if values_type.dtype == types.int8 else _add_pair_products
+        width = builder.extract_value(self.context.make_array(values_type)(self.context, builder, values).shape, 1)
+        first_sums = self.vectors(self.address(self.linear.first_sums, self.ints, self.panel))
+        sums = [[cgutils.alloca_once_value(builder, each) for each in first_sums] for _ in self.picks]
+        inputs = [self.address(self.rows.values, I32, pick) for pick in self.picks]
+        panel = self.address(self.linear.weights, self.ints, self.panel)
+        with cgutils.for_range(builder, builder.udiv(width, I64(32 // values_type.dtype.bitwidth))) as loop:
+            weights = self.vectors(builder.gep(panel, [builder.mul(loop.index, I64(_TILE_VECTORS))]))
+            for row, row_sums in zip(inputs, sums):
+                run = splat(builder, builder.load(builder.gep(row, [loop.index]), align=1), _SUMS_IN_VECTOR)
+                for total, vector in zip(row_sums, weights):
+                    builder.store(add_products(builder, builder.load(total), run, vector), total)
+        return [[builder.load(total) for total in row_sums] for row_sums in sums]
+
+    def write(self) -> None:
+        builder, sums = self.builder, self.sums()
+        scales = self.vectors(self.address(self.linear.scales, self.floats, self.panel))
+        biases = self.address(self.linear.biases, self.floats, self.panel)
+        column = builder.mul(self.panel, I64(_TILE_COLUMNS))
+        for number, (pick, row_sums) in enumerate(zip(self.picks, sums)):
+            factor = splat(builder, builder.load(self.address(self.rows.scales, ir.FloatType(), pick)), _SUMS_IN_VECTOR)
+            out = self.address(self.out, self.floats, builder.add(self.out_row, I64(number)), column)
+            bases = self.vectors(builder.select(self.is_added, out, biases))
+            for at, (total, scale, base) in enumerate(zip(row_sums, scales, bases)):
+                product = builder.fmul(builder.fmul(builder.sitofp(total, self.floats), factor), scale)
+                builder.store(builder.fadd(product, base), builder.gep(out, [I64(at)]), align=1)
 
 
 @intrinsic
-def _multiply_tile(typing_context: Any, inputs: Any, panel: Any, sums: Any) -> Any:
-    """_multiply_tile(inputs, panel, sums): the first TILE_ROWS rows of `inputs` times one panel."""
-    shorts, ints = ir.VectorType(I16, TILE_COLUMNS), ir.VectorType(I32, _HALF)
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        pairs = builder.extract_value(context.make_array(panel)(context, builder, arguments[1]).shape, 0)
-        left, right, out = (
-            builder.bitcast(address_of(context, builder, type_, array, I64(0)), element.as_pointer())
-            for type_, array, element in zip(signature.args, arguments, (I32, shorts, ints))
-        )
-        totals = [cgutils.alloca_once_value(builder, ints(None)) for _ in range(2 * TILE_ROWS)]
-        with cgutils.for_range(builder, pairs) as loop:
-            first = builder.gep(right, [builder.shl(loop.index, I64(1))])
-            weights = [load(builder, builder.gep(first, [I64(half)]), shorts) for half in (0, 1)]
-            for row in range(TILE_ROWS):
-                pair = load(builder, builder.gep(left, [builder.add(builder.mul(pairs, I64(row)), loop.index)]), I32)
-                repeated = builder.bitcast(splat(builder, pair, _HALF), shorts)
-                for total, half in zip(totals[2 * row :], weights):
-                    builder.store(builder.add(builder.load(total), _pair_products(builder, repeated, half)), total)
-        for number, total in enumerate(totals):
-            builder.store(builder.load(total), builder.gep(out, [I64(number)]), align=1)
-
-    return types.void(inputs, panel, sums), generate
+def _multiply_tile(
+    typing: Any, linear: Any, panel: Any, rows: Any, picks: Any, out: Any, at: Any, is_added: Any
+) -> Any:
+    """A tuple of TILE_ROWS picked rows times one panel, into the rows of `out` from `at` on."""
+    signature = types.void(linear, types.int64, rows, picks, out, types.int64, types.boolean)
+    return signature, lambda *arguments: _Tile(*arguments).write()
 
 
-@vectorised
-def multiply(linear: Linear, rows: Rows, count: int, sums: Array, out: Array) -> None:
-    """Apply the layer to the first `count` rows. `sums` is room for a tile of rows of all outputs."""
-    for first in range(0, count, TILE_ROWS):
-        for block in range(len(linear.panels)):
-            _multiply_tile(rows.values[first:], linear.panels[block], sums[block])
-        for row in range(first, min(first + TILE_ROWS, count)):
-            _scale(linear, sums, row - first, rows.scales[row], out[row])
+@routine
+def multiply(linear: Linear, rows: Rows, picks: Array, out: Array, is_added: bool) -> None:
+    """out[k] = the layer's outputs for rows[picks[k]]. With `is_added`, out[k] takes the place of the biases."""
+    last = len(picks) - 1
+    for panel in range(len(linear.weights)):
+        for at in range(0, len(picks), TILE_ROWS):
+            picked = picks[at], picks[min(at + 1, last)], picks[min(at + 2, last)], picks[min(at + 3, last)]
+            _multiply_tile(linear, panel, rows, picked, out, at, is_added)
 
 
 @intrinsic
-def _scale_block(typing_context: Any, sums: Any, factor: Any, scales: Any, biases: Any, out: Any, at: Any) -> Any:
-    """out[at + k] = sums[k] * factor * scales[at + k] + biases[at + k], for every k below TILE_COLUMNS."""
-    floats = ir.VectorType(ir.FloatType(), TILE_COLUMNS)
+def store_rounded(typing_context: Any, array: Any, row: Any, column: Any, values: Any) -> Any:
+    """store_rounded(rows.values, row, column, lanes), for lanes within the layer's limit."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        scale, bias, target = (
-            address_of(context, builder, signature.args[n], arguments[n], arguments[5]) for n in (2, 3, 4)
-        )
-        exact = load(
-            builder, address_of(context, builder, sums, arguments[0], I64(0)), ir.VectorType(I32, TILE_COLUMNS)
-        )
-        result = builder.fmul(builder.sitofp(exact, floats), splat(builder, arguments[1], TILE_COLUMNS))
-        result = builder.fadd(builder.fmul(result, load(builder, scale, floats)), load(builder, bias, floats))
-        builder.store(result, builder.bitcast(target, floats.as_pointer()), align=1)
+        target = vector_address(context, builder, signature, arguments)
+        rounder = ROUNDER + (_BYTE_OFFSET if array.dtype == types.int8 else 0)
+        bits = builder.bitcast(builder.fadd(arguments[3], arguments[3].type([rounder] * WIDTH)), INTEGERS)
+        builder.store(builder.trunc(bits, ir.VectorType(ir.IntType(array.dtype.bitwidth), WIDTH)), target, align=1)
 
-    return types.void(sums, types.float32, scales, biases, out, types.int64), generate
+    return types.void(array, types.int64, types.int64, LANES), generate
 
 
 @routine
-def _scale(linear: Linear, sums: Array, row: int, factor: float, out: Array) -> None:
-    for block in range(len(sums)):
-        _scale_block(sums[block, row], factor, linear.scales, linear.biases, out, block * TILE_COLUMNS)
-
-
-@vectorised
-def _quantise_row(values: Array, out: Array) -> float:
-    """Fill `out` with the values in units of the scale that is returned."""
-    bits, top_bits = values.view(np.int32), np.int32(0)  # as integers, since the maximum of floats does not vectorise
-    for column in range(len(bits)):
-        top_bits = np.int32(max(top_bits, np.int32(bits[column] & 0x7FFFFFFF)))
-    top = max(np.int32(top_bits).view(np.float32), np.float32(1e-12))
-    factor = np.float32(INPUT_LIMIT) / top
-    for column in range(len(values)):
-        out[column] = np.int32(np.rint(values[column] * factor))
-    return float(top / INPUT_LIMIT)
-
-
-@routine
-def _quantise_rows(inputs: Array, rows: Rows) -> None:
+def _quantise_rows(inputs: Array, limit: int, rows: Rows) -> None:
+    """In two loops, so that the CPU can overlap the rows' long waits for their maxima."""
+    width = rows.values.shape[1]
     for row in range(len(inputs)):
-        rows.scales[row] = _quantise_row(inputs[row], rows.values[row])
+        tops = repeated(_LEAST_TOP)
+        for column in range(0, width, WIDTH):
+            values = load(inputs, row, column)
+            tops = larger(larger(values, 0 - values), tops)
+        rows.scales[row] = largest_of(tops) / np.float32(limit)
+    for row in range(len(inputs)):
+        factor = np.float32(1) / rows.scales[row]
+        for column in range(0, width, WIDTH):
+            store_rounded(rows.values, row, column, load(inputs, row, column) * factor)
 
 
 @kernel
-def new_rows(count: int, width: int) -> Rows:
-    return Rows(np.zeros((count + TILE_ROWS, width + width % 2), np.int16), np.zeros(count, np.float32))
+def quantise_rows(linear: Linear, inputs: Array) -> Rows:
+    """Each row by its own largest value. The rows must be whole vectors."""
+    rows = Rows(np.empty(inputs.shape, linear.weights.dtype), np.empty(len(inputs), np.float32))
+    _quantise_rows(inputs, linear.limit, rows)
+    return rows
 
 
-@kernel
-def new_sums(linear: Linear) -> Array:
-    return np.empty((len(linear.panels), TILE_ROWS, TILE_COLUMNS), np.int32)
+@inline
+def whole_tiles(count: int) -> int:
+    return (count + TILE_ROWS - 1) // TILE_ROWS * TILE_ROWS
 
 
 @kernel
 def apply(linear: Linear, inputs: Array) -> Array:
-    """The layer's outputs by row, followed by padding."""
-    rows, out = new_rows(*inputs.shape), np.empty((len(inputs), len(linear.scales)), np.float32)
-    _quantise_rows(inputs, rows)
-    multiply(linear, rows, len(inputs), new_sums(linear), out)
-    return out
+    """The layer's outputs by row, followed by padding. The rows of `inputs` must be whole vectors."""
+    out = np.empty((whole_tiles(len(inputs)), linear.scales.size), np.float32)
+    multiply(linear, quantise_rows(linear, inputs), np.arange(len(inputs)), out, False)
+    return out[: len(inputs)]
+
+
+def pad_rows(values: Array) -> Array:
+    """With zeros, to whole vectors."""
+    missing = -values.shape[1] % WIDTH
+    return np.ascontiguousarray(np.pad(values, ((0, 0), (0, missing))) if missing else values)

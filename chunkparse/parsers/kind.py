@@ -1,6 +1,6 @@
 """What a parsing method registers: how it is trained, and how it is built from what was stored."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -20,3 +20,4 @@ class Kind(Generic[S]):
     build: Callable[[Mapping[str, Array], S], Method]
     flat: bool = False  # it learns from chunks, and builds a FlatMethod
     driver_trees: Callable[[S], int] | None = None  # how many it needs at hand, if it can learn from `overflow` too
+    builds_on: Callable[[S], Sequence[str]] | None = None  # the stored models that training gets as `models`

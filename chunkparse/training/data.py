@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import pyarrow as pa
 
@@ -46,6 +46,15 @@ class _NoResults:
         raise ChunkparseError(f"this training run has no storage to read the {what} {path} from")
 
 
+class TrainedModel(NamedTuple):
+    """A stored model that a recipe names."""
+
+    name: str
+    kind: str
+    recipe: dict[str, Any]
+    arrays: dict[str, Array]
+
+
 @dataclass(frozen=True)
 class TrainingData:
     treebank: Forest
@@ -54,3 +63,4 @@ class TrainingData:
     overflow: Sequence[Overflow] = ()  # further trees, which stay on the workers
     checkpoints: Checkpoints = field(default_factory=Checkpoints)
     results: Results = field(default_factory=_NoResults)
+    models: Sequence[TrainedModel] = ()  # those of the kind's `builds_on`

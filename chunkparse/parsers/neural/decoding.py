@@ -1,165 +1,131 @@
-"""From span scores to trees: prune by probability, label what is left, and keep the best set that nests.
-
-A phrase gains its chance of being right, less a threshold. Near half the expected F1, that maximises F1.
-"""
+"""From a network's readings to tags and phrases, for a group of sentences or a whole batch."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from chunkparse.native.jit import Array, kernel, routine, vectorised
-from chunkparse.parsers.neural.chart import Chart, inside, outside
+from chunkparse.native.jit import Array, kernel
+from chunkparse.native.lanes import best_column
+from chunkparse.native.matrices import TILE_ROWS, Rows
+from chunkparse.parsers.neural.forward import Network, Readings, read
+from chunkparse.parsers.neural.labels import Labeller, choose_chains, describe_spans, score_functions
+from chunkparse.parsers.neural.nesting import best_nesting
+from chunkparse.parsers.neural.spans import Pairing, likely_spans
 from chunkparse.trees.forest import NONE, PHRASE
 
-_SURE = 0.8  # a span this likely is kept even if no one label is likely
-_SKIP = -1
-CANDIDATE = np.dtype(
-    [
-        *((name, np.int32) for name in ("sentence", "first", "last", "chain")),
-        ("chance", np.float32),
-        ("gain", np.float32),
-    ]
-)
+START_ROW, STOP_ROW = 0, 1  # among the input rows
+# A group is large enough to repay loading the weights, and small enough for its states to stay in the cache.
+_GROUP_SENTENCES, _GROUP_POSITIONS = 8, 256
 
 
-class Pairing(NamedTuple):
-    """A span scores the dot product of its first token's start and its last token's end, plus its length's score."""
-
-    starts: Array
-    ends: Array
-    length_scores: Array
+class Decoder(NamedTuple):
+    pairing: Pairing
+    labeller: Labeller
+    tag_count: int
 
 
-@vectorised
-def score_spans(pairing: Pairing, base: int, length: int, scores: Array) -> None:
-    width = pairing.ends.shape[1]
-    for first in range(length):
-        start = pairing.starts[base + first]
-        for last in range(first, length):
-            end, total = pairing.ends[base + last], np.float32(0)
-            for column in range(width):
-                total += start[column] * end[column]
-            by_length = pairing.length_scores[min(last - first, len(pairing.length_scores) - 1)]
-            scores[first, last] = total / np.sqrt(np.float32(width)) + by_length
+class Decoded(NamedTuple):
+    """Phrases are in pre-order, without heads or parents."""
+
+    tags: Array
+    phrases: Array
+    counts: Array  # of phrases, by sentence
 
 
 @kernel
-def likely_spans(pairing: Pairing, chart: Chart, sentences: Array, threshold: float) -> Array:
-    """The spans that could gain, by sentence and first token, longest first."""
-    # A sentence's chances add up to less than twice its length.
-    candidates = np.zeros(int(2 * sentences[-1] / threshold) + len(sentences), CANDIDATE)
-    scores, found = np.empty_like(chart.unit), 0
-    for sentence in range(len(sentences) - 1):
-        length = sentences[sentence + 1] - sentences[sentence]
-        score_spans(pairing, sentences[sentence], length, scores)
-        inside(chart, scores, length)
-        outside(chart, scores, length)
-        for first in range(length):
-            for last in range(length - 1, first - 1, -1):
-                if scores[first, last] > threshold and found < len(candidates):
-                    each, found = candidates[found], found + 1
-                    each.sentence, each.first, each.last = sentence, first, last
-                    each.chance = min(scores[first, last], 1)
-    return candidates[:found]
-
-
-def number_slots(chains: Array) -> Array:
-    """Chains with each label numbered apart from its repeats: the inner NP of [NP, NP] is another event."""
-    repeats = np.tril(chains[:, :, None] == chains[:, None, :], -1).sum(axis=2)
-    slots = np.unique(chains * chains.shape[1] + repeats, return_inverse=True)[1].reshape(chains.shape)
-    return np.where(chains == NONE, NONE, slots)
-
-
-@routine
-def _slot_chances(scores: Array, slots: Array, chance: float, out: Array) -> None:
-    top, total = scores[0], 0.0
-    for score in scores:
-        top = max(top, score)
-    out[:] = 0
-    for chain, score in enumerate(scores):
-        if score > top - 10:
-            weight = np.exp(score - top)
-            total += weight
-            for slot in slots[chain]:
-                out[slot] += weight  # NONE lands in the spare last place
-    for slot in range(len(out)):
-        out[slot] *= chance / total
+def _unfold(candidates: Array, chosen: Array, chains: Array, confidences: Array) -> tuple[Array, Array]:
+    """The chosen chains as phrases, and each one's candidate."""
+    phrases, owners, count = np.empty(confidences.size, PHRASE), np.empty(confidences.size, np.int64), 0
+    for number in range(len(candidates)):
+        candidate, depth = candidates[number], 0
+        while chosen[number] and depth < chains.shape[1] and chains[candidate.chain, depth] != NONE:
+            phrase = phrases[count]
+            phrase.first, phrase.last = candidate.first, candidate.last
+            phrase.label = chains[candidate.chain, depth]
+            phrase.confidence = confidences[number, depth]
+            owners[count] = number
+            count += 1
+            depth += 1
+    return phrases[:count], owners[:count]
 
 
 @kernel
-def choose_chains(candidates: Array, scores: Array, slots: Array, threshold: float) -> Array:
-    """Set each candidate's best chain and gain, and return the chance of each phrase in that chain."""
-    chances, confidences = np.empty(slots.max() + 2), np.zeros((len(candidates), slots.shape[1]), np.float32)
-    for number, candidate in enumerate(candidates):
-        _slot_chances(scores[number, : len(slots)], slots, candidate.chance, chances)
-        chances[NONE], best = threshold, -np.inf
-        for chain in range(len(slots)):
-            gain = 0.0
-            for depth in range(slots.shape[1]):
-                gain += chances[slots[chain, depth]] - threshold
-            if gain > best:
-                candidate.chain, best = chain, gain
-        candidate.gain = max(best, candidate.chance - _SURE)
-        for depth in range(slots.shape[1]):
-            confidences[number, depth] = chances[slots[candidate.chain, depth]]
-    return confidences
-
-
-@routine
-def _fill(candidates: Array, length: int, best: Array, opener: Array) -> None:
-    """best[first, end]: the most that spans within gain. opener: the candidate that starts them, short of `end`."""
-    stop = len(candidates)
-    best[length, length] = 0
-    for first in range(length - 1, -1, -1):
-        start = stop
-        while start > 0 and candidates[start - 1].first == first:
-            start -= 1
-        best[first, first] = 0
-        for end in range(first + 1, length + 1):
-            best[first, end], opener[first, end] = best[first + 1, end], _SKIP
-            for number in range(stop - 1, start - 1, -1):
-                split = candidates[number].last + 1
-                if split == end:
-                    best[first, end] += max(candidates[number].gain, 0)
-                elif split < end and best[first, split] + best[split, end] > best[first, end]:
-                    best[first, end], opener[first, end] = best[first, split] + best[split, end], number
-        stop = start
-
-
-@routine
-def _trace(candidates: Array, length: int, opener: Array, ends: Array, chosen: Array) -> None:
-    """Walk left to right, with a stack of the ends of the ranges that are open."""
-    ends[0], depth, number = length, 0, 0
-    for first in range(length):
-        while ends[depth] == first:
-            depth -= 1
-        while number < len(candidates) and candidates[number].first == first:
-            if opener[first, ends[depth]] == number:
-                ends[depth + 1], depth = candidates[number].last + 1, depth + 1
-            chosen[number] = candidates[number].last + 1 == ends[depth] and candidates[number].gain > 0
-            number += 1
+def decode(decoder: Decoder, readings: Readings, bounds: Array) -> Decoded:
+    """For sentences that come longest first. Their positions, marks included, lie between `bounds`."""
+    labeller, sentence_count = decoder.labeller, len(bounds) - 1
+    candidates = likely_spans(decoder.pairing, readings, bounds)
+    vectors, scores = describe_spans(labeller, readings.gaps, bounds, candidates)
+    confidences = choose_chains(labeller.chains, candidates, scores, decoder.pairing.least_chance)
+    phrases, owners = _unfold(candidates, best_nesting(candidates, bounds[1]), labeller.chains.labels, confidences)
+    functions, counts = score_functions(labeller, vectors, owners, phrases), np.zeros(sentence_count, np.int32)
+    for number in range(len(phrases)):
+        phrases[number].function = NONE + best_column(functions, number, labeller.function_count)
+        counts[candidates[owners[number]].sentence] += 1
+    tags = np.empty(bounds[-1] - 2 * sentence_count, np.int32)
+    for sentence in range(sentence_count):
+        for position in range(bounds[sentence] + 1, bounds[sentence + 1] - 1):
+            tags[position - 2 * sentence - 1] = best_column(readings.tags, position, decoder.tag_count)
+    return Decoded(tags, phrases, counts)
 
 
 @kernel
-def best_nesting(candidates: Array, sentences: Array) -> Array:
-    """Which candidates make the set of greatest gain in which none cross. They are in `likely_spans`' order."""
-    size = np.diff(sentences).max() + 2
-    best, opener, ends = np.empty((size, size)), np.empty((size, size), np.int32), np.empty(size, np.int32)
-    chosen, stop = np.zeros(len(candidates), np.bool_), 0
-    for sentence in range(len(sentences) - 1):
-        start, length = stop, sentences[sentence + 1] - sentences[sentence]
-        while stop < len(candidates) and candidates[stop].sentence == sentence:
-            stop += 1
-        _fill(candidates[start:stop], length, best, opener)
-        _trace(candidates[start:stop], length, opener, ends, chosen[start:stop])
-    return chosen
+def lay_out(row_of_token: Array, sentences: Array, group: Array) -> tuple[Array, Array]:
+    """The input row of each position of some sentences, and the bounds of those sentences."""
+    bounds = np.zeros(len(group) + 1, np.int64)
+    for number, sentence in enumerate(group):
+        bounds[number + 1] = bounds[number] + sentences[sentence + 1] - sentences[sentence] + 2
+    row_of = np.empty(bounds[-1], np.int64)
+    for number, sentence in enumerate(group):
+        row_of[bounds[number]] = START_ROW
+        for token in range(sentences[sentence], sentences[sentence + 1]):
+            row_of[bounds[number] + 1 + token - sentences[sentence]] = row_of_token[token]
+        row_of[bounds[number + 1] - 1] = STOP_ROW
+    return row_of, bounds
 
 
-def unfold(candidates: Array, chosen: Array, chains: Array, confidences: Array) -> tuple[Array, Array]:
-    """The chosen chains as phrases in pre-order, without heads or parents, and each one's candidate."""
-    labels = chains[candidates["chain"]]
-    owner, depth = np.nonzero(chosen[:, None] & (labels != NONE))
-    phrases = np.zeros(len(owner), PHRASE)
-    phrases["label"], phrases["confidence"] = labels[owner, depth], confidences[owner, depth]
-    phrases["first"], phrases["last"] = candidates["first"][owner], candidates["last"][owner]
-    return phrases, owner
+@kernel
+def _copy_groups(values: Array, order: Array, offsets: Array, out: Array) -> int:
+    """`values` hold the members of the groups in `order`. Put them where `offsets` say, and return their number."""
+    at = 0
+    for group in order:
+        for place in range(offsets[group], offsets[group + 1]):
+            out[place] = values[at]
+            at += 1
+    return at
+
+
+@kernel
+def _parse_in_groups(
+    network: Network, decoder: Decoder, inputs: tuple[Rows, Array], sentences: Array, order: Array
+) -> Decoded:
+    rows, row_of_token = inputs
+    tags, counts = np.empty(sentences[-1], np.int32), np.empty(len(order), np.int32)
+    groups, start = [], 0
+    while start < len(order):
+        longest = sentences[order[start] + 1] - sentences[order[start]] + 2
+        size = max(_GROUP_SENTENCES, _GROUP_POSITIONS // longest // TILE_ROWS * TILE_ROWS)
+        group = order[start : start + size]
+        row_of, bounds = lay_out(row_of_token, sentences, group)
+        totals = np.zeros((bounds[-1], network.gains.shape[1]), np.float32)
+        decoded = decode(decoder, read(network, rows, row_of, bounds, totals), bounds)
+        _copy_groups(decoded.tags, group, sentences, tags)
+        for number, sentence in enumerate(group):
+            counts[sentence] = decoded.counts[number]
+        groups.append((group, decoded.phrases.copy()))
+        start += size
+    offsets = np.zeros(len(counts) + 1, np.int32)
+    for sentence, count in enumerate(counts):
+        offsets[sentence + 1] = offsets[sentence] + count
+    phrases = np.empty(offsets[-1], PHRASE)
+    for group, own in groups:
+        _copy_groups(own, group, offsets, phrases)
+    return Decoded(tags, phrases, counts)
+
+
+def longest_first(sentences: Array) -> Array:
+    return (sentences[:-1] - sentences[1:]).argsort(kind="stable")
+
+
+def parse_batch(network: Network, decoder: Decoder, inputs: tuple[Rows, Array], sentences: Array) -> Decoded:
+    """Read and decode sentences in any order. `inputs` are the first layer's rows, and each token's row."""
+    return _parse_in_groups(network, decoder, inputs, sentences, longest_first(sentences))

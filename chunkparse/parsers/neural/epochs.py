@@ -1,5 +1,7 @@
-"""One epoch of the network, alone or as one of several processes that share each step."""
+"""One epoch of a span network, alone or as one of several processes that share each step."""
 
+from collections import defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,9 +9,9 @@ import torch
 from torch import Tensor, distributed
 
 from chunkparse.native.jit import Array
-from chunkparse.parsers.neural.lessons import Lessons, make_batch, plan_epoch
-from chunkparse.parsers.neural.network import Network, Shape
-from chunkparse.parsers.neural.settings import NeuralSettings
+from chunkparse.parsers.neural.dataset import Dataset, make_batch, plan_epoch
+from chunkparse.parsers.neural.network import SpanNetwork, has_bfloat16
+from chunkparse.parsers.neural.settings import SpanSettings
 from chunkparse.progress import track
 
 _MOMENTS = ("exp_avg", "exp_avg_sq", "step")
@@ -20,33 +22,41 @@ _GRADIENT_LIMIT = 1.0
 
 class Epoch(NamedTuple):
     number: int
-    settings: NeuralSettings
-    shape: Shape
-    lessons: Lessons
+    settings: SpanSettings
+    new_network: Callable[[], SpanNetwork]  # must be picklable
+    dataset: Dataset
     usable: Array  # by sentence
+    widths: Array  # by sentence: the places that it takes in the network
     memory: dict[str, Array]  # all that the last epoch left; empty before the first
 
 
-def _optimiser(network: Network, settings: NeuralSettings) -> torch.optim.Optimizer:
-    matrices, others = ([each for each in network.parameters() if (each.ndim > 1) == kind] for kind in (True, False))
-    groups = [{"params": matrices, "weight_decay": settings.decay}, {"params": others, "weight_decay": 0}]
-    return torch.optim.AdamW(groups, settings.rate, betas=(0.9, 0.98), fused=True)
+def _learnt(network: SpanNetwork) -> dict[str, torch.nn.Parameter]:
+    return {name: weights for name, weights in network.named_parameters() if weights.requires_grad}
 
 
-def _recall(memory: dict[str, Array], network: Network, optimiser: torch.optim.Optimizer) -> dict[str, Tensor]:
+def _optimiser(network: SpanNetwork, settings: SpanSettings) -> torch.optim.Optimizer:
+    """Only matrices decay."""
+    alike = defaultdict(list)
+    for name, weights in _learnt(network).items():
+        alike[network.rate_of(name), settings.decay if weights.ndim > 1 else 0].append(weights)
+    groups = [{"params": weights, "peak": rate, "weight_decay": decay} for (rate, decay), weights in alike.items()]
+    return torch.optim.AdamW(groups, betas=(0.9, 0.98), fused=True)
+
+
+def _restore(memory: dict[str, Array], network: SpanNetwork, optimiser: torch.optim.Optimizer) -> dict[str, Tensor]:
     """Restore the weights and the optimiser, and return the averaged weights."""
     if not memory:
-        return {name: weights.detach().clone() for name, weights in network.named_parameters()}
-    for name, weights in network.named_parameters():
+        return {name: weights.detach().clone() for name, weights in _learnt(network).items()}
+    for name, weights in _learnt(network).items():
         weights.data.copy_(torch.from_numpy(memory[f"weights.{name}"]))
         optimiser.state[weights] = {part: torch.tensor(memory[f"{part}.{name}"]) for part in _MOMENTS}
-    return {name: torch.tensor(memory[f"average.{name}"]) for name, _ in network.named_parameters()}
+    return {name: torch.tensor(memory[f"average.{name}"]) for name in _learnt(network)}
 
 
-def _remember(network: Network, optimiser: torch.optim.Optimizer, average: dict[str, Tensor]) -> dict[str, Array]:
+def _remember(network: SpanNetwork, optimiser: torch.optim.Optimizer, average: dict[str, Tensor]) -> dict[str, Array]:
     return {
         f"{part}.{name}": tensor.detach().numpy()
-        for name, weights in network.named_parameters()
+        for name, weights in _learnt(network).items()
         for part, tensor in {"weights": weights, "average": average[name], **optimiser.state[weights]}.items()
     }
 
@@ -55,40 +65,44 @@ def averaged_weights(memory: dict[str, Array]) -> dict[str, Array]:
     return {name.removeprefix("average."): array for name, array in memory.items() if name.startswith("average.")}
 
 
-def _learn(network: Network, epoch: Epoch, chosen: Array, step: int, part: int) -> float:
+def _flat_gradients(network: SpanNetwork) -> Tensor:
+    """Make all gradients views of one array, which processes can sum in one message. Its last place is spare."""
+    parameters = list(_learnt(network).values())
+    sizes = [weights.numel() for weights in parameters]
+    gradients = torch.zeros(sum(sizes) + 1)
+    for weights, own in zip(parameters, gradients[:-1].split(sizes)):
+        weights.grad = own.view_as(weights)
+    return gradients
+
+
+def _learn(network: SpanNetwork, epoch: Epoch, chosen: Array, step: int, part: int) -> float:
     """Chance depends only on the place in the run, so neither resuming nor the engine changes it."""
     settings = epoch.settings
     random = np.random.default_rng([settings.seed, epoch.number, step, part])
     torch.manual_seed(random.integers(1 << 62))
-    loss = network(make_batch(epoch.lessons, chosen, settings.feature_dropout, random))
+    with torch.autocast("cpu", torch.bfloat16, enabled=has_bfloat16()):
+        loss = network(make_batch(epoch.dataset, chosen), random)
     (loss / (settings.batch_tokens * settings.processes)).backward()
     return float(loss.detach())
 
 
-def study(epoch: Epoch, rank: int, size: int) -> tuple[dict[str, Array], float]:
+def train_epoch(epoch: Epoch, rank: int, size: int) -> tuple[dict[str, Array], float]:
     """The new memory, and the loss per token. A step has `processes` batches, dealt among `size` processes."""
     settings = epoch.settings
     torch.manual_seed(settings.seed)
     torch.set_flush_denormal(True)  # the moments of rare rows decay into them, and they are slow
-    network = Network(epoch.shape, settings)
+    network = epoch.new_network().train()
     optimiser = _optimiser(network, settings)
-    average, batches = (
-        _recall(epoch.memory, network, optimiser),
-        plan_epoch(epoch.lessons, epoch.usable, settings, epoch.number),
-    )
+    average = _restore(epoch.memory, network, optimiser)
+    batches = plan_epoch(epoch.dataset, epoch.usable, epoch.widths, settings, epoch.number)
     steps = [batches[first : first + settings.processes] for first in range(0, len(batches), settings.processes)]
     pull = min(_AVERAGE_EVERY / max(settings.averaging * settings.epochs * len(steps), 1), 1)
-    # All gradients are views of one array, to be summed over the processes in one message. The loss rides along.
-    gradients = torch.zeros(sum(each.numel() for each in network.parameters()) + 1)
-    for weights, own in zip(
-        network.parameters(), gradients.split([*(each.numel() for each in network.parameters()), 1])
-    ):
-        weights.grad = own.view_as(weights)
+    gradients = _flat_gradients(network)  # the loss rides in the spare place
     loss = 0.0
     for step in track(range(len(steps)), f"epoch {epoch.number + 1} (steps)"):
         done = (epoch.number + (step + 0.5) / len(steps)) / settings.epochs
         for group in optimiser.param_groups:
-            group["lr"] = settings.rate * min(done / _WARM_UP, 1, 2 * (1 - done) + 0.05)
+            group["lr"] = group["peak"] * min(done / _WARM_UP, 1, 2 * (1 - done) + 0.05)
         gradients.zero_()
         for part in range(rank, len(steps[step]), size):
             gradients[-1] += _learn(network, epoch, steps[step][part], step, part)
@@ -99,8 +113,8 @@ def study(epoch: Epoch, rank: int, size: int) -> tuple[dict[str, Array], float]:
             gradients *= _GRADIENT_LIMIT / norm
         optimiser.step()
         if (len(steps) - 1 - step) % _AVERAGE_EVERY == 0:
-            for name, weights in network.named_parameters():
+            for name, weights in _learnt(network).items():
                 average[name].lerp_(weights.detach(), pull)
     torch.set_flush_denormal(False)
-    tokens = np.diff(epoch.lessons.sentences)[np.concatenate(batches)].sum()
+    tokens = np.diff(epoch.dataset.sentences)[np.concatenate(batches)].sum()
     return _remember(network, optimiser, average), loss / tokens

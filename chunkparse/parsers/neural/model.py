@@ -1,118 +1,77 @@
 """The neural parser as a model: its stored arrays, and parsing a batch without PyTorch."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from chunkparse.native.jit import Array
-from chunkparse.native.matrices import apply
-from chunkparse.parsers.finishing.confidence import Calibration
-from chunkparse.parsers.neural.chart import new_chart
-from chunkparse.parsers.neural.decoding import Pairing, best_nesting, choose_chains, likely_spans, number_slots, unfold
-from chunkparse.parsers.neural.encoder import embed, encode
-from chunkparse.parsers.neural.inputs import Inputs, Vocabulary
+from chunkparse.native.matrices import COARSE, FINE, Rows, pad_rows, quantise_rows
+from chunkparse.parsers.neural.decoding import Decoder, lay_out, parse_batch
+from chunkparse.parsers.neural.forward import Network, Readings, read
+from chunkparse.parsers.neural.inputs import MARK_ROWS, Embeddings, Vocabulary, distinct_words, embed, without_guesses
+from chunkparse.parsers.neural.inventory import Inventory
 from chunkparse.parsers.neural.settings import NeuralSettings
-from chunkparse.parsers.neural.stored import Exported, load_network
+from chunkparse.parsers.neural.stored import load_decoder, load_network
 from chunkparse.tagging.tagger import Tagged, Tagger
-from chunkparse.trees.forest import NONE, Forest, Tags, link_parents
-from chunkparse.trees.heads import with_heads
-from chunkparse.trees.tokens import Tokens, members, offsets_of, owners, ranges
+from chunkparse.tagging.words import Lexicon, describe, lexicon_from_arrays
+from chunkparse.trees.forest import Forest, Tags
+from chunkparse.trees.tokens import Tokens
 
-GROUP_TOKENS = 512  # run through the network at once, so that their gates stay in the cache
-
-
-class Readings(NamedTuple):
-    """What the network says, by token."""
-
-    tags: Array  # scores, then padding
-    pairing: Pairing
-    openings: Array
-    closings: Array
-
-
-def read(network: Exported, inputs: Inputs, sentences: Array, span_width: int) -> Readings:
-    """Run the network over sentences that come longest first."""
-    shifts = 2 * np.arange(len(sentences))
-    states = encode(network.layers, embed(network.embeddings, inputs, sentences), sentences + shifts)
-    places, half = np.arange(sentences[-1]) + shifts[owners(sentences)] + 1, states.shape[1] // 2
-    gaps = apply(network.gaps, np.hstack([states[:-1, :half], states[1:, half:]]))
-    cuts = np.cumsum([span_width] * 2 + [network.label_vectors.shape[1]] * 2)
-    starts, ends, openings, closings, _ = np.split(gaps, cuts, axis=1)
-    starts = apply(network.pairing, np.maximum(starts[places - 1], 0))
-    pairing = Pairing(starts, np.maximum(ends[places], 0), network.length_scores)
-    return Readings(apply(network.tagger, states[places]), pairing, openings[places - 1], closings[places])
-
-
-def describe_spans(network: Exported, readings: Readings, firsts: Array, lasts: Array) -> Array:
-    lengths = network.length_vectors[np.minimum(lasts - firsts, len(network.length_vectors) - 1)]
-    return np.asarray(readings.openings[firsts] + readings.closings[lasts] + lengths)
+GroupReader = Callable[[Array], Readings]  # of some of a batch's sentences, by their numbers, longest first
 
 
 @dataclass(frozen=True)
 class NeuralParser:
-    settings: NeuralSettings
-    tagger: Tagger  # its guesses are among the network's inputs
+    lexicon: Lexicon
+    tagger: Tagger | None  # if its guesses are among the network's inputs
     vocabulary: Vocabulary
-    network: Exported
-    labels: tuple[str, ...]
-    functions: tuple[str, ...]
-    chains: Array
-    slots: Array
-    ranks: Array
-    calibration: Calibration
+    embeddings: Embeddings
+    network: Network
+    decoder: Decoder
+    inventory: Inventory
 
-    def _parse_group(self, inputs: Inputs, sentences: Array) -> tuple[Array, Array, Array]:
-        """Tags, phrases, and each sentence's number of phrases."""
-        network, threshold = self.network, self.settings.threshold
-        readings = read(network, inputs, sentences, self.settings.span_width)
-        candidates = likely_spans(readings.pairing, new_chart(sentences[1]), sentences, threshold)
-        bases = sentences[candidates["sentence"]]
-        hidden = describe_spans(network, readings, bases + candidates["first"], bases + candidates["last"])
-        confidences = choose_chains(candidates, apply(network.chainer, np.maximum(hidden, 0)), self.slots, threshold)
-        phrases, owner = unfold(candidates, best_nesting(candidates, sentences), self.chains, confidences)
-        functions = apply(network.functioner, np.maximum(hidden[owner] + network.label_vectors[phrases["label"]], 0))
-        phrases["function"] = functions[:, : len(self.functions) + 1].argmax(axis=1) + NONE
-        counts = np.bincount(candidates["sentence"][owner], minlength=len(sentences) - 1)
-        return readings.tags[:, : len(self.tagger.names)].argmax(axis=1), phrases, counts
+    def _embedded(self, words: Tokens, tagged: Tagged, given: Array) -> Rows:
+        return quantise_rows(self.network.inputs, embed(self.embeddings, self.vocabulary.encode(words, tagged, given)))
 
-    def parse(self, tokens: Tokens, tags: Tags | None = None) -> Forest:
-        return self.parse_tagged(tokens, self.tagger.tag(tokens), tags)
+    def inputs(self, tokens: Tokens, given: Array, guessed: Tagged | None = None) -> tuple[Rows, Array]:
+        """The first layer's rows, and each token's row."""
+        if self.tagger:
+            rows = self._embedded(tokens, guessed or self.tagger.tag(tokens), given)
+            return rows, MARK_ROWS + np.arange(len(given))
+        # With no guesses a row does not depend on the context, so each word needs it only once.
+        words, tags, row_of_token = distinct_words(tokens, given)
+        return self._embedded(words, without_guesses(describe(self.lexicon, words)), tags), row_of_token
 
-    def parse_tagged(self, tokens: Tokens, guessed: Tagged, tags: Tags | None = None) -> Forest:
-        given = np.full(len(tokens.start), NONE, np.int32) if tags is None else tags.numbered_by(self.tagger.names)
-        inputs = self.vocabulary.encode(tokens, guessed, given)
-        order = np.argsort(-np.diff(tokens.sentences), kind="stable")
-        places, bounds = members(tokens.sentences, order)
-        groups = [
-            self._parse_group(
-                Inputs(*(column[places[bounds[start] : bounds[stop]]] for column in inputs)),
-                bounds[start : stop + 1] - bounds[start],
-            )
-            for start, stop in ranges(bounds, GROUP_TOKENS)
-        ]
-        guesses, phrases, counts = map(np.concatenate, zip(*groups))
-        given[places] = np.where(given[places] == NONE, guesses, given[places])
-        chosen, offsets = members(offsets_of(counts), np.argsort(order))
-        phrases, complete = link_parents(phrases[chosen], offsets), np.ones(len(order), bool)
-        forest = Forest(tokens, Tags(given, self.tagger.names), phrases, offsets, complete, self.labels, self.functions)
-        forest = with_heads(forest, self.ranks)
-        self.calibration.apply(forest)
-        return forest
+    def parse(self, tokens: Tokens, tags: Tags | None = None, guessed: Tagged | None = None) -> Forest:
+        """`guessed` takes the place of the tagger's guesses."""
+        given = self.inventory.given_tags(tokens, tags)
+        decoded = parse_batch(self.network, self.decoder, self.inputs(tokens, given, guessed), tokens.sentences)
+        return self.inventory.forest(tokens, decoded, given)
+
+    def reader(self, tokens: Tokens, tags: Tags | None) -> GroupReader:
+        """For an ensemble, which decodes the readings of several networks together."""
+        rows, row_of_token = self.inputs(tokens, self.inventory.given_tags(tokens, tags))
+
+        def read_group(group: Array) -> Readings:
+            row_of, bounds = lay_out(row_of_token, tokens.sentences, group)
+            totals = np.zeros((len(row_of), self.network.gains.shape[1]), np.float32)
+            return read(self.network, rows, row_of, bounds, totals)
+
+        return read_group
 
     @staticmethod
     def from_arrays(arrays: Mapping[str, Array], settings: NeuralSettings) -> "NeuralParser":
-        vocabulary = Vocabulary.from_arrays(arrays)
+        vocabulary, table = Vocabulary.from_arrays(arrays), arrays["network.table.values"]
+        limit = COARSE if settings.int8 else FINE
+        network = load_network(arrays, settings.layers, [table.shape[1], vocabulary.vectors.shape[1]], limit)
+        tagger = Tagger.from_arrays(arrays) if settings.guesses else None
         return NeuralParser(
-            settings,
-            Tagger.from_arrays(arrays),
-            vocabulary,
-            load_network(arrays, vocabulary.vectors, settings.layers),
-            tuple(arrays["labels"].tolist()),
-            tuple(arrays["functions"].tolist()),
-            arrays["chains"],
-            number_slots(arrays["chains"]),
-            arrays["ranks"],
-            Calibration.from_arrays(arrays),
+            lexicon=tagger.lexicon if tagger else lexicon_from_arrays(arrays),
+            tagger=tagger,
+            vocabulary=vocabulary,
+            embeddings=Embeddings(pad_rows(table), arrays["network.table.scales"], pad_rows(vocabulary.vectors)),
+            network=network,
+            decoder=load_decoder(arrays, network.span_width, limit, settings.threshold, settings.prune),
+            inventory=Inventory.from_arrays(arrays),
         )

@@ -53,7 +53,7 @@ def _vector_file(path: Path, most: int) -> tuple[list[str], Array]:
 def read_vectors(source: str, most: int) -> tuple[list[str], Array]:
     """The first words and vectors of: none (""), GloVe, or a file in GloVe's or word2vec's text format."""
     if not source:
-        return [], np.zeros((0, 1), np.float32)
+        return [], np.zeros((0, 0), np.float32)
     if Path(source).is_file():
         return _vector_file(Path(source), most)
     if source != _GLOVE:

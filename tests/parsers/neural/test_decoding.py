@@ -7,9 +7,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from chunkparse.native.matrices import pad_rows
 from chunkparse.parsers.neural.chains import collapse
-from chunkparse.parsers.neural.chart import marginals, new_chart
-from chunkparse.parsers.neural.decoding import CANDIDATE, best_nesting, choose_chains, number_slots
+from chunkparse.parsers.neural.chart import marginals
+from chunkparse.parsers.neural.labels import choose_chains, make_chains
+from chunkparse.parsers.neural.nesting import best_nesting
+from chunkparse.parsers.neural.spans import CANDIDATE
 from tests.support import forest_of
 
 
@@ -35,8 +38,45 @@ def test_the_chances_of_spans(length):
     for some, weight in weights.items():
         for span in some:
             expected[span] += weight / total
-    assert marginals(new_chart(6), scores, np.array([length])) == pytest.approx(np.log(total), abs=1e-3)
+    assert marginals(scores, np.array([length])) == pytest.approx(np.log(total), abs=1e-3)
     assert scores[0, :length] == pytest.approx(expected[:length], abs=1e-3)
+
+
+def log_normaliser(scores):
+    """The chart's recurrence, one span at a time."""
+    unit, run = np.zeros((2, *scores.shape))
+    for last in range(len(scores)):
+        unit[last, last] = run[last, last] = np.logaddexp(scores[last, last], 0)
+        for first in reversed(range(last)):
+            several = np.logaddexp.reduce(unit[first, first:last] + run[first + 1 : last + 1, last])
+            unit[first, last] = several + scores[first, last]
+            run[first, last] = np.logaddexp(unit[first, last], several)
+    return run[0, -1]
+
+
+@pytest.mark.parametrize("length", [16, 17, 40])
+def test_sentences_of_several_vectors(length):
+    """A span's chance is the derivative of the log normaliser by its score."""
+    scores = np.random.default_rng(length).normal(-3, 6, (1, length, length)).astype(np.float32)
+    chances, total = scores.copy(), log_normaliser(scores[0].astype(float))
+    assert marginals(chances, np.array([length])) == pytest.approx(total, abs=1e-3)
+    for span in zip(*np.unravel_index(np.argsort(-chances[0], axis=None)[: 3 * length : 7], chances[0].shape)):
+        nudged = scores[0].astype(float)
+        nudged[span] += 1e-4
+        assert chances[0][span] == pytest.approx((log_normaliser(nudged) - total) / 1e-4, abs=1e-3)
+
+
+@given(st.lists(st.integers(-4, 4), min_size=5, max_size=5), st.integers(10, 20))
+def test_the_chosen_chain_gains_most(scores, twentieths):
+    chains = make_chains(np.array([[0, -1], [1, -1], [1, 0], [2, 0], [0, 0]], np.int32))
+    candidates = np.array([(0, 0, 0, 0, twentieths / 20, 0)], CANDIDATE)
+    choose_chains(chains, candidates, pad_rows(np.array([scores], np.float32)), 0.48)
+    chances = np.exp(scores) / np.exp(scores).sum() * twentieths / 20
+    gains = [
+        sum(chances[(chains.slots == slot).any(axis=1)].sum() - 0.48 for slot in slots if slot >= 0)
+        for slots in chains.slots
+    ]
+    assert gains[candidates["chain"][0]] == pytest.approx(max(gains), abs=1e-4)
 
 
 GAINS = st.dictionaries(
@@ -52,7 +92,7 @@ def test_the_best_set_that_nests(sentences):
         for span in sorted(gains, key=lambda span: (span[0], -span[1]))
     ]
     candidates = np.array(rows, CANDIDATE)
-    chosen = candidates[best_nesting(candidates, 7 * np.arange(len(sentences) + 1, dtype=np.int32))]
+    chosen = candidates[best_nesting(candidates, 7)]
     for number, gains in enumerate(sentences):
         own = chosen[chosen["sentence"] == number]
         assert nests(own[["first", "last"]].tolist())
@@ -63,7 +103,7 @@ def test_a_label_gathers_its_chance_from_every_chain_that_has_it():
     chains = np.array([[0, -1], [1, 0], [2, 0], [0, 0]], np.int32)
     candidates = np.array([(0, 0, 0, 0, 0.9, 0)], CANDIDATE)
     scores = np.log(np.array([[0.1, 0.35, 0.35, 0.2]], np.float32))
-    confidences = choose_chains(candidates, scores, number_slots(chains), 0.42)
+    confidences = choose_chains(make_chains(chains), candidates, pad_rows(scores), 0.42)
     assert (candidates["chain"][0], confidences[0, 0]) == (0, pytest.approx(0.9))
 
 

@@ -6,11 +6,14 @@ import numpy as np
 import pytest
 
 from chunkparse.models.store import read_model
-from tests.support import TINY
+from chunkparse.parsers.neural.dataset import make_dataset, plan_epoch
+from chunkparse.parsers.neural.settings import NeuralSettings
+from tests.support import TINY, tiny_forest
 
 SIZES = {"embedding": 24, "hidden": 32, "layers": 1, "span_width": 32, "label_width": 32, "batch_tokens": 150}
 SMALL = [f"--set={key}={value}" for key, value in SIZES.items()]
 SMALL += ["--set=vectors=", "--set=tagger.clusters=", "--set=tagger.weights=50000", "--set=tagger.folds=2"]
+SMALL += ["--set=retyped=0", "--set=min_count=2"]
 OWN_NETWORK = ["unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
 
 
@@ -20,11 +23,37 @@ def command(torch, tmp_path):
     return ["train", "en-accurate", "--data", str(tmp_path / "bank"), *SMALL, "--output"]
 
 
-def test_it_learns_its_training_data(cli, command, tmp_path):
-    code, _, err = cli(*command, tmp_path / "model", "--set=epochs=25", "--set=rate=0.02", "--set=dropout=0.05")
+@pytest.mark.parametrize("as_in_format_1", [[], ["--set=guesses=true", "--set=int8=false"]])
+def test_it_learns_its_training_data(cli, command, tmp_path, as_in_format_1):
+    options = ["--set=epochs=25", "--set=rate=0.02", "--set=dropout=0.05", *as_in_format_1]
+    code, _, err = cli(*command, tmp_path / "model", *options)
     assert code == 0 and "epoch 25 of 25: loss" in err
     scores = json.loads(cli("evaluate", TINY, "--model", tmp_path / "model", "--functions", "--json").out)
     assert (scores["f1"], scores["tag_accuracy"]) == (100, 100)
+
+
+def test_a_model_starts_from_another_and_learns_new_names(cli, command, tmp_path):
+    assert cli(*command, tmp_path / "first", "--set=epochs=12", "--set=rate=0.02", "--set=dropout=0.05").code == 0
+    (tmp_path / "more").write_text("(AAA (A zebra) (NN soup))\n" * 6)
+    start = [f"--set=start_from={tmp_path / 'first'}", "--data", tmp_path / "more"]
+    assert cli(*command, tmp_path / "second", *start, "--set=epochs=1", "--set=rate=1e-6").code == 0
+    first, second = (
+        json.loads(cli("evaluate", TINY, "--model", tmp_path / name, "--functions", "--json").out)["f1"]
+        for name in ("first", "second")
+    )
+    assert first > 90 and second == pytest.approx(first, abs=3)
+    assert "AAA" in read_model(str(tmp_path / "second")).arrays()["labels"]
+    assert "--set hidden=32" in cli(*command, tmp_path / "third", *start, "--set=hidden=16").err
+    assert "is a cascade model" in cli(*command, tmp_path / "third", "--set=start_from=en-fast").err
+
+
+def test_each_sentence_of_other_data_has_its_turn_before_any_has_a_second():
+    forest = tiny_forest()
+    dataset, _ = make_dataset(forest, np.arange(len(forest)).clip(max=1), forest.phrases["function"])
+    settings, lengths = NeuralSettings(other_data_tokens=0, other_data_share=0.26), np.diff(dataset.sentences)
+    epochs = [np.concatenate(plan_epoch(dataset, lengths > 0, lengths, settings, epoch)) for epoch in range(4)]
+    assert np.bincount(np.concatenate(epochs[:3]))[1:].max() == 1
+    assert np.bincount(np.concatenate(epochs), minlength=len(forest)).min() == 1
 
 
 def test_the_smallest_treebanks(cli, command, tmp_path):
@@ -38,18 +67,18 @@ def test_the_smallest_treebanks(cli, command, tmp_path):
 def test_an_interrupted_run_resumes_and_ends_in_the_same_model(cli, command, tmp_path, monkeypatch):
     from chunkparse.parsers.neural import epochs
 
-    studied, study = [], epochs.study
+    trained, train_epoch = [], epochs.train_epoch
 
     def interrupted_once(epoch, rank, size):
-        studied.append(epoch.number)
-        if len(studied) == 2:
+        trained.append(epoch.number)
+        if len(trained) == 2:
             raise KeyboardInterrupt
-        return study(epoch, rank, size)
+        return train_epoch(epoch, rank, size)
 
     assert cli(*command, tmp_path / "whole", "--set=epochs=3").code == 0
-    monkeypatch.setattr(epochs, "study", interrupted_once)
+    monkeypatch.setattr(epochs, "train_epoch", interrupted_once)
     assert [cli(*command, tmp_path / "resumed", "--set=epochs=3").code for _ in range(2)] == [130, 0]
-    assert studied == [0, 1, 1, 2]
+    assert trained == [0, 1, 1, 2]
     assert (tmp_path / "whole/arrays.npz").read_bytes() == (tmp_path / "resumed/arrays.npz").read_bytes()
 
 
