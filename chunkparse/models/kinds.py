@@ -9,6 +9,8 @@ from chunkparse.parsers.kind import Kind
 KINDS = {
     "cascade": "chunkparse.parsers.cascade.training:CASCADE",
     "neural": "chunkparse.parsers.neural.training:NEURAL",
+    "teacher": "chunkparse.parsers.teacher.training:TEACHER",
+    "ensemble": "chunkparse.parsers.teacher.ensemble:ENSEMBLE",
     "tsuruoka": "chunkparse.parsers.tsuruoka.training:TSURUOKA",
     "thin": "chunkparse.parsers.thin.training:THIN",
     "tusbl": "chunkparse.parsers.memory.training:TUSBL",

@@ -1,0 +1,108 @@
+"""The fine-tuned encoder: storing it as plain arrays, and running it on a batch.
+
+Its linear layers run on our integer kernels, and sentences are batched only with others of as many pieces. So nothing
+is padded, and a sentence's result does not depend on its neighbours.
+"""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import torch
+from tokenizers import Tokenizer
+from torch import Tensor, nn
+from transformers import AutoConfig, AutoModel
+
+from chunkparse.native.jit import Array
+from chunkparse.native.matrices import COARSE, FINE, apply, make_linear, pad_rows
+from chunkparse.parsers.neural.stored import Matrix
+from chunkparse.parsers.teacher.network import WordEncoder
+from chunkparse.parsers.teacher.pieces import Marks, lay_out, split_words
+from chunkparse.parsers.teacher.pretrained import Description
+from chunkparse.trees.tokens import Tokens, members
+
+_PIECES_AT_ONCE = 512
+
+
+def _linear_layers(encoder: WordEncoder) -> dict[str, nn.Linear]:
+    return {name: layer for name, layer in encoder.named_modules() if type(layer) is nn.Linear}
+
+
+def _as_bytes(text: str) -> Array:
+    return np.frombuffer(text.encode(), np.uint8)
+
+
+def export_encoder(encoder: WordEncoder, description: Description) -> dict[str, Array]:
+    linears = _linear_layers(encoder)
+    arrays = {
+        f"encoder.weights.{name}": weights.numpy().astype(np.float32 if weights.ndim < 2 else np.float16)
+        for name, weights in encoder.state_dict().items()
+        if name.rpartition(".")[0] not in linears
+    }
+    for name, layer in linears.items():
+        biases = np.zeros(layer.out_features, np.float32) if layer.bias is None else layer.bias.detach().numpy()
+        arrays |= Matrix.of(layer.weight.detach().numpy(), biases).to_arrays(f"encoder.linears.{name}")
+    return arrays | {
+        "encoder.config": _as_bytes(description.config),
+        "encoder.tokeniser": _as_bytes(description.tokeniser),
+        "encoder.marks": np.array(description.marks),
+        "encoder.window": np.array(description.window),
+    }
+
+
+class _IntegerLinear(nn.Module):
+    def __init__(self, matrix: Matrix, limit: int) -> None:
+        super().__init__()
+        self.linear, self.outputs = make_linear(*matrix, limit=limit), len(matrix.biases)
+
+    def forward(self, inputs: Tensor) -> Tensor:
+        rows = pad_rows(inputs.reshape(-1, inputs.shape[-1]).contiguous().numpy())
+        return torch.from_numpy(apply(self.linear, rows))[:, : self.outputs].reshape(*inputs.shape[:-1], -1)
+
+
+@dataclass(frozen=True)
+class Encoder:
+    network: WordEncoder
+    tokeniser: Any
+    marks: Marks
+    window: int
+    width: int
+
+    def encode(self, tokens: Tokens) -> Array:
+        """A vector for each sentence's start mark, then for each one's stop mark, then for each word."""
+        pieces, count = split_words(self.tokeniser, self.marks, tokens), tokens.sentence_count
+        widths, vectors = pieces.widths, np.empty((2 * count + len(tokens.start), self.width), np.float32)
+        for width in np.unique(widths):
+            alike, at_once = np.flatnonzero(widths == width), max(_PIECES_AT_ONCE // width, 1)
+            for chosen in np.split(alike, range(at_once, len(alike), at_once)):
+                rows, (words, _) = lay_out(pieces, chosen, self.marks, self.window), members(tokens.sentences, chosen)
+                piece_counts = pieces.words[words + 1] - pieces.words[words]
+                with torch.inference_mode():
+                    encoded = self.network(rows, np.zeros(len(rows.ids), bool), piece_counts)
+                vectors[2 * count + words], vectors[chosen], vectors[count + chosen] = (
+                    each.numpy() for each in encoded
+                )
+        return vectors
+
+    @staticmethod
+    def from_arrays(arrays: Mapping[str, Array], is_int8: bool) -> "Encoder":
+        config = AutoConfig.for_model(**json.loads(arrays["encoder.config"].tobytes()))
+        pretrained = AutoModel.from_config(
+            config, attn_implementation="eager", dtype=torch.float32, trust_remote_code=False
+        )
+        network = WordEncoder(pretrained)
+        for name in _linear_layers(network):
+            matrix = Matrix.from_arrays(arrays, f"encoder.linears.{name}")
+            network.set_submodule(name, _IntegerLinear(matrix, COARSE if is_int8 else FINE))
+        network.load_state_dict(
+            {name: torch.tensor(arrays[f"encoder.weights.{name}"]) for name in network.state_dict()}
+        )
+        return Encoder(
+            network=network.eval(),
+            tokeniser=Tokenizer.from_str(arrays["encoder.tokeniser"].tobytes().decode()),
+            marks=Marks(*arrays["encoder.marks"].tolist()),
+            window=int(arrays["encoder.window"]),
+            width=config.hidden_size,
+        )

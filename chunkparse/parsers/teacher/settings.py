@@ -1,0 +1,16 @@
+"""The teacher's settings."""
+
+from dataclasses import dataclass
+
+from chunkparse.parsers.neural.settings import SpanSettings
+from chunkparse.settings import setting
+
+
+@dataclass(frozen=True)
+class TeacherSettings(SpanSettings):
+    """conf/recipes/teacher.toml explains each."""
+
+    encoder: str = "minilm"
+    encoder_rate: float = setting(0.00025, low=0)
+    int8: bool = setting(True, adjustable=True)
+    layers: int = setting(1, low=1, high=16)
