@@ -1,16 +1,20 @@
-"""python examples/open_text.py UNPACKED OUTPUT.parquet [HELD_OUT ...]: the unlabelled text that en-fast learns from.
+"""python examples/open_text.py UNPACKED OPEN OUTPUT.parquet [HELD_OUT ...]: the text that the teacher parses.
 
-UNPACKED is the folder into which the packages were unpacked: see docs/training.md. A paragraph is left out if it
-holds eight words in a row of a held-out sentence, or all of one that has four to seven. The held-out files may be
-treebanks, CoNLL-U or chunk columns.
+UNPACKED holds the unpacked Debian packages, and OPEN a .jsonl.gz file for each genre: see docs/distillation.md. The
+sources take turns in the output, so that its first rows are a balanced sample. A paragraph is left out if it holds
+eight words in a row of a held-out sentence, or all of one that has four to seven. The held-out files may be treebanks,
+CoNLL-U or chunk columns.
 """
 
 import gzip
 import html
+import json
+import random
 import re
 import sys
 import zlib
 from collections.abc import Iterator
+from itertools import accumulate
 from pathlib import Path
 
 import pyarrow as pa
@@ -18,6 +22,21 @@ import pyarrow.parquet as pq
 
 SHORTEST, RUN = 4, 8
 SPEECHES_FROM = "1900"  # the older ones are far from today's English
+# The makers of the forum comments masked names and religions. Any will do in their place.
+STAND_INS = {
+    "[NAME]": "Ada Amir Anna Ben Carlos Chen Dana Ed Elena Frank Grace Hugo Ivan Jo Kate Leo Maya Mike Nina Omar Paul "
+    "Priya Rosa Sam Tara Tom Vera Will Yuki Zoe Baker Diaz Evans Khan Miller Novak Okafor Reed Sato Walsh",
+    "[RELIGION]": "Baptist Buddhist Catholic Christian Hindu Mormon Muslim Sikh",
+}
+# What tokenisers and annotators left in the sources, and what was typed.
+MENDS = (
+    (r"##|\[[+-]\d\]", ""),
+    (r"(?<!\w)_([^_]+)_(?!\w)", r"\1"),
+    (r" (n't|'(?:s|m|d|re|ve|ll))\b", r"\1"),
+    (r'(?<!\S)" ([^"]+) "(?!\S)', r'"\1"'),
+    (r" ([,.;:!?%)\]]+)(?!\w)", r"\1"),
+    (r"([(\[$]) ", r"\1"),
+)
 
 
 def paragraphs(text: str) -> list[str]:
@@ -65,6 +84,19 @@ def speeches(root: Path) -> Iterator[str]:
             yield from path.read_text().split("\n")
 
 
+def genre(path: Path) -> Iterator[str]:
+    for line in gzip.decompress(path.read_bytes()).splitlines():
+        yield json.loads(line)["text"]
+
+
+def mended(text: str, chance: random.Random) -> str:
+    text = " ".join(html.unescape(text).split())
+    text = re.sub(r"\[(?:NAME|RELIGION)\]", lambda mask: chance.choice(STAND_INS[mask[0]].split()), text)
+    for pattern, replacement in MENDS:
+        text = re.sub(pattern, replacement, text)
+    return text
+
+
 def is_prose(text: str) -> bool:
     return text.count(" ") >= 2 and text.isprintable() and sum(map(str.isalpha, text)) > 0.65 * len(text)
 
@@ -86,22 +118,38 @@ def held_out_sentences(path: Path) -> list[str]:
     return [" ".join(re.findall(r"(?m)^(?:\d+\t|(?!\d))([^#\s]+)", block)) for block in paragraphs(text)]
 
 
-def main(root: Path, output: Path, *held_out: Path) -> None:
+def overlaps(text: str, barred: set[tuple[str, ...]], openings: set[tuple[str, ...]]) -> bool:
+    words = words_of(text)
+    if openings.isdisjoint(runs(words, SHORTEST)):  # a shortcut
+        return False
+    return not barred.isdisjoint(runs(words, *range(SHORTEST, RUN + 1)))
+
+
+def main(unpacked: Path, genres: Path, output: Path, *held_out: Path) -> None:
     sentences = [words_of(sentence) for path in held_out for sentence in held_out_sentences(path)]
     barred = {run for words in sentences if len(words) >= SHORTEST for run in runs(words, min(len(words), RUN))}
-    sources = {}  # by text, so that none is there twice
-    for read in (fortunes, wordnet, dictionaries, python_manual, novels, speeches):
-        texts = [text for text in (" ".join(each.split()) for each in read(root)) if is_prose(text)]
+    openings, chance = {run[:SHORTEST] for run in barred}, random.Random(1)
+    sources = {path.name.partition(".")[0]: genre(path) for path in sorted(genres.glob("*.jsonl.gz"))}
+    sources |= {
+        read.__name__: read(unpacked) for read in (fortunes, wordnet, dictionaries, python_manual, novels, speeches)
+    }
+    rows = {}  # by text, so that none is there twice
+    for name, source in sources.items():
+        texts = [text for text in (mended(each, chance) for each in source) if is_prose(text)]
         if not texts:
-            sys.exit(f"found no text for `{read.__name__}` in {root}; unpack every package there")
-        kept = [text for text in texts if barred.isdisjoint(runs(words_of(text), *range(SHORTEST, RUN + 1)))]
-        sources |= dict.fromkeys(kept, read.__name__)
-        words = sum(text.count(" ") + 1 for text in kept)
-        print(f"{read.__name__}: {words:,} words; {len(texts) - len(kept)} paragraphs overlap held-out text")
-    pq.write_table(pa.table({"source": list(sources.values()), "text": list(sources)}), output, row_group_size=5000)
+            sys.exit(f"found no text for `{name}`; unpack every package in {unpacked}")
+        kept = [text for text in texts if not overlaps(text, barred, openings)]
+        chance.shuffle(kept)
+        words = list(accumulate(text.count(" ") + 1 for text in kept))
+        rows |= {text: (place, name) for text, place in zip(kept, words)}
+        print(f"{name}: {words[-1]:,} words; {len(texts) - len(kept)} paragraphs overlap held-out text")
+    ordered = sorted(rows, key=rows.__getitem__)
+    pq.write_table(
+        pa.table({"source": [rows[text][1] for text in ordered], "text": ordered}), output, row_group_size=5000
+    )
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 3:
+    if len(sys.argv) < 4:
         sys.exit(__doc__)
     main(*map(Path, sys.argv[1:]))

@@ -1,5 +1,6 @@
 """The manual's short examples run, and its links lead somewhere."""
 
+import random
 import re
 import shlex
 import shutil
@@ -100,8 +101,21 @@ def test_held_out_text_is_kept_out_of_the_open_text(tmp_path, monkeypatch):
     )
     for source in ("fortunes", "wordnet", "dictionaries", "python_manual", "novels", "speeches"):
         monkeypatch.setattr(open_text, source, lambda _: texts)
-    open_text.main(tmp_path, tmp_path / "text", tmp_path / "dev")
+    open_text.main(tmp_path, tmp_path, tmp_path / "text", tmp_path / "dev")
     assert pq.read_table(tmp_path / "text")["text"].to_pylist() == texts[2:]
+
+
+@pytest.mark.parametrize(
+    ("left", "typed"),
+    [
+        ("##i do n't know ( yet ) , it 's $ 5 !", "i don't know (yet), it's $5!"),
+        ('a " _real_ " film &#38; more . . .', 'a "real" film & more...'),
+        ('He said "no" to .NET and "yes".', 'He said "no" to .NET and "yes".'),
+    ],
+)
+def test_what_the_sources_left_is_mended(left, typed):
+    assert open_text.mended(left, random.Random(0)) == typed
+    assert re.fullmatch(r"\w+ is \w+\.", open_text.mended("[NAME] is [RELIGION] .", random.Random(0)))
 
 
 @pytest.mark.parametrize("page", ["docs/methods.md", "docs/formats.md", "docs/training.md"])
