@@ -1,23 +1,44 @@
-"""One tree as SVG. A phrase's box is paler and warmer the less sure the parser is of it."""
+"""One tree as SVG. A phrase's box is paler and warmer the less sure the parser is of it.
+
+Every token and phrase is a group that is moved into place, so that tree.js can move it again when a phrase folds.
+"""
 
 import html
 import unicodedata
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
+from chunkparse.trees import glossary
 from chunkparse.trees.tree import TOP_LEVEL
 
-_CHAR, _GAP, _LEVEL, _BOX, _EDGE = 7.9, 12, 34, 20, 8
+# In pixels: a character's width, the gap between words, a level's height, a box's height, and the margin.
+MEASURES = {"char": 7.9, "gap": 12, "level": 34, "box": 20, "edge": 8}
+_CHAR, _GAP, _LEVEL, _BOX, _EDGE = MEASURES.values()
 _SHOWN_CHARS = 24
-_SHADES = ((0.9, "#9fd0f0"), (0.7, "#d9ecf7"), (0.5, "#fdeccb"), (0.0, "#f8bfa8"))
+_SHADES = ((0.9, "#9fd0f0", "≥ 0.9"), (0.7, "#d9ecf7", "≥ 0.7"), (0.5, "#fdeccb", "≥ 0.5"), (0.0, "#f8bfa8", "< 0.5"))
+Row = Mapping[str, Any]  # a token or a phrase of the result
+
+
+class _Point(NamedTuple):
+    x: float
+    y: float
+
+
+class _Layout(NamedTuple):
+    tokens: list[_Point]  # of their tags
+    phrases: list[_Point]
+    size: _Point
 
 
 def shade(confidence: float) -> str:
-    return next((colour for least, colour in _SHADES if confidence >= least), _SHADES[-1][1])
+    # A float32 of 0.9 lies just under 0.9.
+    return next((colour for least, colour, _ in _SHADES if round(confidence, 6) >= least), _SHADES[-1][1])
 
 
 def legend() -> str:
-    return " ".join(f'<span class="shade" style="background:{colour}">≥ {least}</span>' for least, colour in _SHADES)
+    return " ".join(
+        f'<span class="shade" style="background:{colour}">{safe(text)}</span>' for _, colour, text in _SHADES
+    )
 
 
 def safe(text: str) -> str:
@@ -33,25 +54,37 @@ def _width(text: str) -> float:
     return _CHAR * sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in text)
 
 
-def _name(phrase: Mapping[str, Any]) -> str:
+def _word(token: Row) -> str:
+    return str(token["text"] if len(token["text"]) <= _SHOWN_CHARS else token["text"][: _SHOWN_CHARS - 1] + "…")
+
+
+def _name(phrase: Row) -> str:
     return "-".join(filter(None, (phrase["label"], phrase["function"])))
 
 
-def _line(lower: tuple[float, float], upper: tuple[float, float]) -> str:
-    return f"M{lower[0]:.0f} {lower[1]:.0f}V{upper[1] + _LEVEL - _BOX / 2:.0f}L{upper[0]:.0f} {upper[1] + _BOX / 2:.0f}"
+def _explained(name: str, meanings: Sequence[str | None]) -> str:
+    known = "; ".join(filter(None, meanings))
+    return f"{name}: {known}" if known else name
 
 
-def draw(sentence: Mapping[str, Any]) -> str:
-    """From a sentence of the result, as a dictionary."""
-    tokens, phrases = sentence["tokens"], sentence["phrases"]
-    words = [text if len(text := token["text"]) <= _SHOWN_CHARS else text[: _SHOWN_CHARS - 1] + "…" for token in tokens]
-    widths = [max(_width(word), _width(token["tag"])) for word, token in zip(words, tokens)]
+def _parents(tokens: Sequence[Row], phrases: Sequence[Row]) -> list[int]:
+    """Of the tokens."""
     parents = [TOP_LEVEL] * len(tokens)
     for number, phrase in enumerate(phrases):
-        length = phrase["last"] - phrase["first"] + 1
-        parents[phrase["first"] : phrase["last"] + 1] = [number] * length
-        if length == 1:
+        parents[phrase["first"] : phrase["last"] + 1] = [number] * (phrase["last"] - phrase["first"] + 1)
+    return parents
+
+
+def _column_widths(tokens: Sequence[Row], phrases: Sequence[Row]) -> list[float]:
+    widths = [max(_width(_word(token)), _width(token["tag"])) for token in tokens]
+    for phrase in phrases:
+        if phrase["first"] == phrase["last"]:
             widths[phrase["first"]] = max(widths[phrase["first"]], _width(_name(phrase)) + 4)
+    return widths
+
+
+def _lay_out(widths: Sequence[float], parents: Sequence[int], phrases: Sequence[Row]) -> _Layout:
+    """Words stand in a row, and a phrase stands over the middle of its children, a level above the highest."""
     centres, right = [], float(_EDGE)
     for width in widths:
         centres.append(right + width / 2)
@@ -65,23 +98,53 @@ def draw(sentence: Mapping[str, Any]) -> str:
         below[phrase["parent"]].append(across[number])
         heights[phrase["parent"]] = max(heights[phrase["parent"]], heights[number] + 1)
     floor = _EDGE + _BOX / 2 + (heights[TOP_LEVEL] - 1) * _LEVEL
-    places = [(x, floor - height * _LEVEL) for x, height in zip(across, heights)]
-    links = [*zip(((x, floor) for x in centres), parents), *zip(places, (phrase["parent"] for phrase in phrases))]
-    path = "".join(_line((x, y - _BOX / 2), places[parent]) for (x, y), parent in links if parent != TOP_LEVEL)
-    parts = [f'<path d="{path}" fill="none" stroke="#8a949e"/>']
-    for phrase, (x, y) in zip(phrases, places):
-        name, width = safe(_name(phrase)), _width(_name(phrase)) + 8
-        parts.append(
-            f'<g class="phrase" data-first="{phrase["first"]}" data-last="{phrase["last"]}">'
-            f"<title>{name}, confidence {phrase['confidence']:.2f}</title>"
-            f'<rect x="{x - width / 2:.0f}" y="{y - _BOX / 2:.0f}" width="{width:.0f}" height="{_BOX}" rx="4" '
-            f'fill="{shade(phrase["confidence"])}"/><text x="{x:.0f}" y="{y + 4:.0f}">{name}</text></g>'
-        )
-    for token, word, x in zip(tokens, words, centres):
-        parts.append(f'<text x="{x:.0f}" y="{floor + 4:.0f}" fill="#5b6670" font-size="11">{safe(token["tag"])}</text>')
-        parts.append(f'<text x="{x:.0f}" y="{floor + 22:.0f}">{safe(word)}</text>')
+    return _Layout(
+        tokens=[_Point(x, floor) for x in centres],
+        phrases=[_Point(x, floor - height * _LEVEL) for x, height in zip(across, heights)],
+        size=_Point(right, floor + _LEVEL),
+    )
+
+
+def _branch(child: _Point, parent: _Point) -> str:
+    half = _BOX / 2
+    return f"M{child.x:.0f} {child.y - half:.0f}V{parent.y + _LEVEL - half:.0f}L{parent.x:.0f} {parent.y + half:.0f}"
+
+
+def _phrase(phrase: Row, place: _Point) -> str:
+    name, width = _name(phrase), _width(_name(phrase)) + 8
+    functions = map(glossary.FUNCTIONS.get, (phrase["function"] or "").split("-"))
+    title = _explained(name, [glossary.LABELS.get(phrase["label"]), *functions])
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{right:.0f}" height="{floor + 32:.0f}" role="img" '
+        f'<g class="phrase" transform="translate({place.x:.0f} {place.y:.0f})" '
+        f'data-first="{phrase["first"]}" data-last="{phrase["last"]}" data-parent="{phrase["parent"]}">'
+        f"<title>{safe(title)} (confidence {phrase['confidence']:.2f})</title>"
+        f'<rect x="{-width / 2:.0f}" y="{-_BOX / 2:.0f}" width="{width:.0f}" height="{_BOX}" rx="4" '
+        f'fill="{shade(phrase["confidence"])}"/><text y="4">{safe(name)}</text></g>'
+    )
+
+
+def _token(token: Row, place: _Point, width: float, parent: int) -> str:
+    return (
+        f'<g class="token" transform="translate({place.x:.0f} {place.y:.0f})" '
+        f'data-width="{width:.1f}" data-parent="{parent}">'
+        f"<title>{safe(_explained(token['tag'], [glossary.TAGS.get(token['tag'])]))}</title>"
+        f'<text y="4" fill="#5b6670" font-size="11">{safe(token["tag"])}</text>'
+        f'<text y="22">{safe(_word(token))}</text></g>'
+    )
+
+
+def draw(sentence: Mapping[str, Any]) -> str:
+    """From a sentence of the result, as a dictionary. The picture shrinks to the width that it is given."""
+    tokens, phrases = sentence["tokens"], sentence["phrases"]
+    widths, parents = _column_widths(tokens, phrases), _parents(tokens, phrases)
+    layout = _lay_out(widths, parents, phrases)
+    links = [*zip(layout.tokens, parents), *zip(layout.phrases, (phrase["parent"] for phrase in phrases))]
+    branches = "".join(_branch(place, layout.phrases[parent]) for place, parent in links if parent != TOP_LEVEL)
+    groups = [*map(_phrase, phrases, layout.phrases), *map(_token, tokens, layout.tokens, widths, parents)]
+    width, height = map(round, layout.size)
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" '
         'fill="#17202a" font-family="monospace" font-size="13" text-anchor="middle" '
-        f'style="background:#fff;max-width:none">{"".join(parts)}</svg>'
+        'style="background:#fff;max-width:100%;height:auto">'
+        f'<path class="branches" d="{branches}" fill="none" stroke="#8a949e"/>{"".join(groups)}</svg>'
     )

@@ -1,5 +1,7 @@
 import os
 import shutil
+import time
+from unittest.mock import ANY
 from xml.etree import ElementTree
 
 import nltk
@@ -7,11 +9,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from chunkparse.drawing.svg import draw, shade
-from tests.support import require
+from chunkparse.drawing.svg import draw, legend, shade
+from tests.support import TINY, require
 
 HOSTILE = "</script><b>x</b>"
 TEXTS = ["💙 Hello. The old  cat sat on the mat.", f"It says {HOSTILE} $title \0 twice.", None]
+SOLD = "(S (NP-SBJ (DT The) (JJ old) (NN crew)) (ADVP (RB never)) (VP (VBD sold) (NP (DT the) (NN boat))))"
 
 
 @pytest.fixture(scope="module")
@@ -31,12 +34,50 @@ def browser():
 
 
 @pytest.fixture
-def page(browser, cli, tmp_path):
+def view(browser, cli, tmp_path):
+    """Open the page of some path in a window of some width, and return a function that finds elements."""
+
+    def open_page(path, width=1000):
+        assert cli("view", path, "--output", tmp_path / "page.html").code == 0
+        metrics = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
+        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+        browser.get((tmp_path / "page.html").as_uri())
+        return lambda selector: browser.find_elements("css selector", selector)
+
+    return open_page
+
+
+@pytest.fixture
+def page(view, cli, tmp_path):
     pq.write_table(pa.table({HOSTILE: [HOSTILE] * 3, "text": TEXTS}), tmp_path / "in.parquet")
     assert cli("parse", tmp_path / "in.parquet", tmp_path / "parsed", "--engine=local").code == 0
-    assert cli("view", tmp_path / "parsed", "--output", tmp_path / "page.html").code == 0
-    browser.get((tmp_path / "page.html").as_uri())
-    return lambda selector: browser.find_elements("css selector", selector)
+    return view(tmp_path / "parsed")
+
+
+@pytest.fixture
+def view_tree(view, tmp_path):
+    def open_page(tree, width=1000):
+        (tmp_path / "trees.txt").write_text(tree)
+        return view(tmp_path / "trees.txt", width)
+
+    return open_page
+
+
+def hover(browser, element):
+    from selenium.webdriver import ActionChains
+
+    ActionChains(browser, duration=0).move_to_element(element).perform()
+
+
+def lit(page):
+    return "".join(span.get_attribute("textContent") for span in page(".lit"))
+
+
+def words_shown(browser):
+    script = (
+        "return [...document.querySelectorAll('.token, .stub')].filter((each) => each.getBoundingClientRect().width)"
+    )
+    return browser.execute_script(script + ".map((each) => each.lastChild.textContent)")
 
 
 def test_markup_in_a_document_stays_text(page):
@@ -45,13 +86,71 @@ def test_markup_in_a_document_stays_text(page):
     assert page("#count")[0].text == "3 of 3 sentences"
 
 
-def test_the_phrase_under_the_pointer_lights_its_text(page, browser):
-    from selenium.webdriver import ActionChains
+def test_the_label_under_the_pointer_is_explained_and_lights_its_text(view_tree, browser):
+    page = view_tree(SOLD)
+    hover(browser, page(".phrase text")[1])
+    assert (lit(page), page("#explanation")[0].text) == (
+        "The old crew",
+        "NP-SBJ: noun phrase; subject (confidence 1.00)",
+    )
+    hover(browser, page(".token text")[2])
+    assert (lit(page), page("#explanation")[0].text) == ("", "JJ: adjective")
 
-    for name, text in (("NP-SBJ", "The old  cat"), ("VP", "sat on the mat")):
-        boxes = [box for box in page("article:first-of-type .phrase text") if box.text == name]
-        ActionChains(browser).move_to_element(boxes[-1]).perform()
-        assert "".join(span.get_attribute("textContent") for span in page(".lit")) == text
+
+def test_a_sentences_triples_are_listed_and_light_their_words(view_tree, browser):
+    page = view_tree(f"(FRAG (UH Oh)) {SOLD}")
+    assert not page("article:first-of-type .triples")
+    assert [cell.text for cell in page(".triples td")[:3]] == ["The old crew", ANY, "the boat"]
+    assert "negated" in page(".triples [data-name=stance]")[0].text
+    hover(browser, page(".triples [data-name=object] span")[0])
+    assert lit(page) == "the boat"
+
+
+@pytest.mark.parametrize("width", [400, 1000])
+def test_a_long_tree_opens_whole_and_legible(view_tree, browser, width):
+    page = view_tree(f"(S (S {SOLD * 4}) (S {SOLD * 4}) (S {SOLD * 4}))", width)
+    (svg,), (frame,) = page("svg"), page(".tree")
+    assert 0.7 * int(svg.get_dom_attribute("width")) <= svg.rect["width"] <= frame.rect["width"]
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= width
+    page("[name=unfold]")[0].click()
+    assert len(words_shown(browser)) == 84 and svg.rect["width"] == frame.rect["width"]
+    page("[name=in]")[0].click()
+    assert svg.rect["width"] == pytest.approx(1.4 * frame.rect["width"], abs=2)
+    page("[name=fit]")[0].click()
+    assert len(words_shown(browser)) < 84 and svg.rect["width"] <= frame.rect["width"]
+
+
+def test_a_phrase_folds_and_unfolds_into_the_same_place(view_tree, browser):
+    page = view_tree(SOLD)
+    before = [group.rect for group in page(".phrase, .token")]
+    page(".phrase text")[1].click()
+    assert words_shown(browser) == ["The old crew", "never", "sold", "the", "boat"]
+    page(".stub text")[0].click()
+    assert [group.rect for group in page(".phrase, .token")] == [pytest.approx(each, abs=1.5) for each in before]
+
+
+def test_a_tree_is_saved_as_it_is_folded(view_tree, browser, tmp_path):
+    page, saved = view_tree(SOLD), tmp_path / "tree-1.svg"
+    browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)})
+    page(".phrase text")[1].click()
+    page("[name=save]")[0].click()
+    deadline = time.monotonic() + 30
+    while not (saved.exists() and saved.stat().st_size) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    texts = {text.text for text in ElementTree.parse(saved).findall(".//{*}text")}
+    assert {"The old crew", "NP-SBJ", "boat"} <= texts and "JJ" not in texts
+
+
+def test_a_treebank_is_viewed_with_a_notice_of_its_malformed_trees(cli, tmp_path):
+    (tmp_path / "a.mrg").write_text(f"(S oops (VB x))\n{TINY.read_text(encoding='utf-8')}", encoding="utf-8")
+    outcome = cli("view", tmp_path / "a.mrg", "--output", tmp_path / "page.html", "--documents=3")
+    assert outcome.code == 0 and "a.mrg:1: malformed tree" in outcome.err
+    assert (tmp_path / "page.html").read_text(encoding="utf-8").count("<svg") == 3
+
+
+def test_the_legend_says_what_each_shade_means():
+    assert f'{shade(0.49)}">&lt; 0.5<' in legend()
+    assert f'{shade(pa.scalar(0.9, pa.float32()).as_py())}">≥ 0.9<' in legend()
 
 
 def test_search_and_the_report(page):
