@@ -41,6 +41,9 @@ class EngineFailure(ChunkparseError):
     exit_code = 5
 
 
+STORAGE_ERRORS = (OSError, EngineFailure)  # what a call to a `Storage` may raise
+
+
 class PatternError(ChunkparseError):
     """Its message goes on for two more lines: the pattern, and a caret under the fault."""
 

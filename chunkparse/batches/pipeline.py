@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -24,6 +25,7 @@ from chunkparse.batches.schema import (
     sentence_type,
 )
 from chunkparse.batches.writing import write_sentences
+from chunkparse.interrupts import interruptible
 from chunkparse.native.jit import Array
 from chunkparse.progress import log
 from chunkparse.settings import setting
@@ -31,6 +33,7 @@ from chunkparse.text.sentences import cut_long_sentences
 from chunkparse.trees.forest import Forest, Tags
 from chunkparse.trees.tokens import Tokens, ranges
 
+CAUSE = "problem: "  # starts a key among the counts that says why a document has status `error`
 _PIECE_BYTES = 1 << 18  # of text tokenised at once, unless one document is larger
 _PIECE_TOKENS = 1 << 16  # parsed at once
 
@@ -65,12 +68,22 @@ class Pipeline:
     method: Method
     settings: ParseSettings
 
-    def run(self, column: pa.Array, tags: pa.Array | None = None, broken: Array | None = None) -> Iterator[Piece]:
-        """Parse a column of text, or one of tokens with or without their tags. `broken` rows are errors."""
+    def run(
+        self,
+        column: pa.Array,
+        tags: pa.Array | None = None,
+        broken: Array | None = None,
+        oversized: Array | None = None,
+    ) -> Iterator[Piece]:
+        """Parse a column of text, or one of tokens with or without their tags.
+
+        `broken` rows are errors, and `oversized` ones too large, whatever they hold.
+        """
         column, tags = standardise(column), None if tags is None else standardise(tags)
         sizes = byte_sizes(column)
         verdicts = np.where(sizes <= self.settings.max_document_bytes, OK, TOO_LARGE)
         verdicts = verdicts if broken is None else np.where(broken, ERROR, verdicts)
+        verdicts = verdicts if oversized is None else np.where(oversized, TOO_LARGE, verdicts)
         for start, stop in ranges(np.cumsum(np.append(0, sizes + 1)), _PIECE_BYTES):
             yield from self._isolated(
                 column[start:stop], None if tags is None else tags[start:stop], verdicts[start:stop]
@@ -81,15 +94,32 @@ class Pipeline:
         forest = self.method.parse(tokens, tags)
         return forest if tags is None else replace(forest, tags=tags)
 
+    def _attempt(self, column: pa.Array, tags: pa.Array | None, verdicts: Array) -> Piece:
+        with interruptible():
+            # In one expression, so that a giant document's tokens are freed before its sentences are joined.
+            return self._piece(*self._parse(_read(column, tags, verdicts)))
+
+    def _alone(self, column: pa.Array, tags: pa.Array | None, verdicts: Array) -> Piece:
+        """One row. Want of memory is no fault of the row's, so if that lasts it stops the caller."""
+        try:
+            try:
+                return self._attempt(column, tags, verdicts)
+            except MemoryError:
+                pass  # which frees all that the attempt held
+            return self._attempt(column, tags, verdicts)
+        except MemoryError:
+            raise
+        except Exception as error:
+            cause = f"{type(error).__name__}: {error}"
+            log.warning("a document gets status `error`: %s", cause)
+            return self._piece(np.array([ERROR]), np.zeros(2, np.int32), [], Counter({CAUSE + cause: 1}))
+
     def _isolated(self, column: pa.Array, tags: pa.Array | None, verdicts: Array) -> list[Piece]:
         """If the rows fail together, halve them until the one at fault stands alone."""
-        try:
-            # In one expression, so that a giant document's tokens are freed before its sentences are joined.
-            return [self._piece(*self._parse(_read(column, tags, verdicts)))]
-        except Exception as error:
-            if len(column) == 1:
-                log.warning("a document gets status `error`: %s: %s", type(error).__name__, error)
-                return [self._piece(np.array([ERROR]), np.zeros(2, np.int32), [], Counter())]
+        if len(column) <= 1:
+            return [self._alone(column, tags, verdicts)]
+        with suppress(Exception):
+            return [self._attempt(column, tags, verdicts)]
         halves = slice(len(column) // 2), slice(len(column) // 2, None)
         return [
             piece

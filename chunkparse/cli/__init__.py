@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import click
 
 from chunkparse.errors import ChunkparseError, EngineFailure
+from chunkparse.interrupts import interruptible
 from chunkparse.progress import log
 
 _COMMANDS = ("parse", "text", "train", "evaluate", "rules", "treetops", "extract", "view", "convert")
@@ -43,7 +44,8 @@ def run(arguments: Sequence[str]) -> int:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        return int(_cli.main(list(arguments), "chunkparse", standalone_mode=False) or 0)
+        with interruptible():
+            return int(_cli.main(list(arguments), "chunkparse", standalone_mode=False) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return error.exit_code
@@ -53,7 +55,11 @@ def run(arguments: Sequence[str]) -> int:
         return _fail(str(error), error.exit_code)
     except OSError as error:
         return _fail(f"{error}; check the path, your access to it, and free space", EngineFailure.exit_code)
-    except click.Abort:
+    except MemoryError as error:
+        return _fail(
+            f"out of memory ({error}); free some, or use fewer cores, and run it again", EngineFailure.exit_code
+        )
+    except (click.Abort, KeyboardInterrupt):
         return _fail("interrupted", _INTERRUPTED)
     finally:
         log.removeHandler(handler)

@@ -1,9 +1,11 @@
 """What runs a job: Spark, or this process."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
+
+import pyarrow as pa
 
 from chunkparse.engines.ledger import Ledger
 from chunkparse.engines.transform import Bound
@@ -20,11 +22,18 @@ class Engine(Scanner, MapReduce, Protocol):
     @property
     def cores(self) -> int: ...
 
-    def carried(self, corpus: Corpus) -> Corpus:
-        """The corpus with its columns in types that this engine can pass through."""
+    def carried(self, corpus: Corpus, known: pa.Schema | None = None) -> Corpus:
+        """The corpus with its columns in types that this engine can pass through. An earlier run had the `known`."""
 
-    def write(self, corpus: Corpus, transform: Bound, folder: str, totals: Mapping[str, str] | None = None) -> Ledger:
-        """Transform every row into Parquet files in a new folder.
+    def write(
+        self,
+        corpus: Corpus,
+        transform: Bound,
+        folder: str,
+        totals: Mapping[str, str] | None = None,
+        partition_by: Sequence[str] = (),
+    ) -> Ledger:
+        """Transform every row into Parquet files in a new folder. Only those that the ledger names count.
 
         `totals` maps columns to "sum" or "min". Rows that agree in all other columns then become one.
         """
@@ -35,6 +44,7 @@ class EngineChoice:
     name: str | None = None
     master: str | None = None
     spark: Mapping[str, Any] = field(default_factory=dict)  # Spark properties
+    workers: int | None = None  # of the local engine; by default one a core
 
     def local_unless_needed(self, *paths: str | None) -> "EngineChoice":
         """For work that one process does well: Spark only if it was asked for, or a path needs it."""

@@ -3,53 +3,29 @@
 import pickle
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
-from chunkparse.compression import open_unzipped
 from chunkparse.engines.ledger import Ledger
-from chunkparse.engines.transform import Bound, traced
-from chunkparse.io.corpus import FILE, ROW, Corpus
-from chunkparse.io.formats.parquet import parquet_schema, read_batches
-from chunkparse.io.storage import Entry, LocalStorage
+from chunkparse.engines.tasks import WriteOrder, with_a_part, write_task
+from chunkparse.engines.transform import Bound
+from chunkparse.io.corpus import Corpus
+from chunkparse.io.formats.parquet import parquet_schema
+from chunkparse.io.splits import plan_tasks, read_task
+from chunkparse.io.storage import Entry, LocalStorage, Storage
 from chunkparse.io.writing import PartWriter
 from chunkparse.progress import track
 from chunkparse.training.tasks import InProcess, Item, Reader, Result
 
 _AGGREGATE_ROWS = 1 << 20
-_LINE_BYTES = 4 << 20
 
 
-def _read_file(corpus: Corpus, path: str) -> Iterator[pa.RecordBatch]:
-    if corpus.unit == "parquet":
-        yield from read_batches(path, corpus.schema.names)
-    elif corpus.unit == "file":
-        yield pa.record_batch({"content": [Path(path).read_bytes()]})
-    else:
-        with Path(path).open("rb") as file, open_unzipped(file, path) as stream:
-            while lines := stream.readlines(_LINE_BYTES):
-                yield pa.record_batch({"content": [line.rstrip(b"\r\n") for line in lines]})
-
-
-def _column(field: pa.Field, batch: pa.RecordBatch, constants: Mapping[str, object], first_row: int) -> pa.Array:
-    if field.name == ROW.name:
-        return pa.array(np.arange(first_row, first_row + len(batch)))
-    if field.name in batch.schema.names:
-        return batch[field.name].cast(field.type)
-    return pa.repeat(pa.scalar(constants.get(field.name), field.type), len(batch))
-
-
-def _read(corpus: Corpus, what: str) -> Iterator[pa.RecordBatch]:
-    for entry in track(corpus.files, f"{what} (files)"):
-        row, constants = 0, {**corpus.partitions.get(entry.path, {}), FILE.name: entry.path}
-        for found in _read_file(corpus, entry.path):
-            batch = pa.record_batch([_column(field, found, constants, row) for field in corpus.schema], corpus.schema)
-            row += len(batch)
-            yield from corpus.decoder(entry.path, batch) if corpus.decoder else [batch]
+def _read(corpus: Corpus, what: str, storage: Storage) -> Iterator[pa.RecordBatch]:
+    for splits in track(plan_tasks(corpus, 1), f"{what} (tasks)"):
+        yield from read_task(corpus, splits, storage)
 
 
 def _aggregate(batches: Iterator[pa.RecordBatch], schema: pa.Schema, totals: Mapping[str, str]) -> list[pa.RecordBatch]:
@@ -93,29 +69,33 @@ class LocalEngine(InProcess):
     cores = 1
 
     def file_schema(self, files: list[Entry]) -> pa.Schema:
-        return parquet_schema(files)
+        return parquet_schema(files, self.storage)
 
-    def carried(self, corpus: Corpus) -> Corpus:
+    def carried(self, corpus: Corpus, known: pa.Schema | None = None) -> Corpus:
         return corpus
 
     def scan(self, what: str, corpus: Corpus, reader: Reader[Result]) -> list[Result]:
-        return list(reader(_read(corpus, what)))
+        return list(reader(_read(corpus, what, self.storage)))
 
-    def write(self, corpus: Corpus, transform: Bound, folder: str, totals: Mapping[str, str] | None = None) -> Ledger:
-        Path(folder).mkdir(parents=True)
-        ledger, schema = Ledger(), pa.schema([*map(corpus.columns.field, transform.kept), *transform.added])
-        results = (
-            (path, pa.record_batch(columns, schema))
-            for path, columns in traced(transform, corpus.columns, _read(corpus, "rows"), ledger)
-        )
-        with closing(PartWriter(Path(folder), schema)) as writer:
-            if totals:
-                for batch in _aggregate((batch for _, batch in results), schema, totals):
-                    writer.add(batch)
-            else:
-                for path, batch in results:
-                    ledger.add_rows(writer.add(batch), path, len(batch))
-        return ledger
+    def write(
+        self,
+        corpus: Corpus,
+        transform: Bound,
+        folder: str,
+        totals: Mapping[str, str] | None = None,
+        partition_by: Sequence[str] = (),
+    ) -> Ledger:
+        order, ledger = WriteOrder.of(corpus, transform, folder, partition_by), Ledger()
+        if totals:
+            rows = order.rows(transform, _read(corpus, "rows", self.storage), ledger)
+            with PartWriter(self.storage, folder, order.schema) as writer:
+                for batch in _aggregate((each.batch for each in rows), order.schema, totals):
+                    ledger.parts[writer.add(batch)] = []
+            ledger.staged = writer.staged
+        else:
+            for number, splits in enumerate(track(plan_tasks(corpus, self.cores), "rows (tasks)")):
+                ledger.merge(write_task(order, transform, splits, self.storage, number))
+        return with_a_part(order, self.storage, ledger)
 
     @contextmanager
     def keep(self, items: Sequence[Item], more: Sequence[tuple[Corpus, Reader[Item]]] = ()) -> Iterator[Any]:
@@ -123,5 +103,5 @@ class LocalEngine(InProcess):
             yield items
             return
         with tempfile.TemporaryDirectory(prefix="chunkparse-") as folder:
-            parts = [items, *(reader(_read(corpus, "shards")) for corpus, reader in more)]
+            parts = [items, *(reader(_read(corpus, "shards", self.storage)) for corpus, reader in more)]
             yield _Spilled(Path(folder), (item for part in parts for item in part))

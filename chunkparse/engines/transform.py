@@ -4,10 +4,11 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import pyarrow as pa
 
+from chunkparse.batches.pipeline import CAUSE
 from chunkparse.engines.ledger import Ledger
 from chunkparse.io.corpus import FILE, PROBLEM, by_file
 
@@ -26,6 +27,14 @@ class Transform(Protocol):
 
     def summarise(self, counts: Counter[str]) -> dict[str, Any]:
         """The counts, laid out for the report."""
+
+
+@runtime_checkable
+class Evolving(Protocol):
+    """A transform whose output has changed between releases."""
+
+    def continuing(self, before: dict[str, Any]) -> Transform:
+        """Itself as it must be to go on with an output that has this description."""
 
 
 class Bound(Protocol):
@@ -69,3 +78,6 @@ def traced(
                     yield path, columns
                 del columns  # a giant document's result must not wait around for the next one's
                 began = time.perf_counter()
+            for cause in [key for key in counts if key.startswith(CAUSE)]:
+                ledger.add_problems([f"{path}: {cause.removeprefix(CAUSE)}"])
+                del counts[cause]

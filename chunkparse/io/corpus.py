@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Literal, Protocol
+from typing import BinaryIO, Literal, NamedTuple, Protocol
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -15,8 +15,30 @@ from chunkparse.training.tasks import Reader, Result
 FILE = pa.field("_chunkparse_file", pa.string())  # the path of the row's file
 ROW = pa.field("_chunkparse_row", pa.int64())  # its number in a Parquet file
 PROBLEM = pa.field("_chunkparse_problem", pa.string())  # why it could not be read properly, or null
-INTERNAL = (FILE.name, ROW.name, PROBLEM.name)
+PARTITION = pa.field("_chunkparse_partition", pa.string())  # the folder of the output that it goes to
+INTERNAL = (FILE.name, ROW.name, PROBLEM.name, PARTITION.name)
 CONTENT = pa.schema([("content", pa.binary()), FILE])
+
+
+class Share(NamedTuple):
+    """One of the `count` parts of a file. They are disjoint, the same every time, and together all its rows."""
+
+    index: int = 0  # type: ignore[assignment]
+    count: int = 1  # type: ignore[assignment]
+
+
+WHOLE = Share()
+
+
+class FileReader(Protocol):
+    """Reads the files of one format. It is pickled for the workers.
+
+    It may have `max_shares`, the most that a file is worth dividing into, and `by_line`, which says that any
+    run of whole lines is a file of the format too.
+    """
+
+    def read(self, path: str, file: BinaryIO, share: Share) -> Iterator[pa.RecordBatch]:
+        """The engine takes the corpus's columns from the batches by name, and casts them."""
 
 
 class Decoder(Protocol):
@@ -37,13 +59,19 @@ class Corpus:
     decoder: Decoder | None = None
     root: str = ""  # the folder above the partition folders
     partitions: dict[str, dict[str, object]] = field(default_factory=dict)  # by path, then column
+    reader: FileReader | None = None  # if there is one, it reads the files whatever the unit
 
     @property
     def columns(self) -> pa.Schema:
         return self.decoder.schema if self.decoder else self.schema
 
+    @property
+    def is_parquet(self) -> bool:
+        return self.reader is None and self.unit == "parquet"
+
     def only(self, files: list[Entry]) -> "Corpus":
-        return replace(self, files=files)
+        partitions = {file.path: self.partitions[file.path] for file in files if file.path in self.partitions}
+        return replace(self, files=files, partitions=partitions)
 
 
 class Scanner(Protocol):

@@ -26,21 +26,32 @@ def is_hidden(name: str) -> bool:
     return (name.startswith("_") and "=" not in name) or name.startswith(".") or name.endswith("._COPYING_")
 
 
-def _walk(storage: Storage, entries: list[Entry]) -> Iterator[Entry]:
+def data_files(storage: Storage, entries: list[Entry], skipped: list[Entry]) -> Iterator[Entry]:
+    """The files among and below the entries. What is hidden is added to `skipped`."""
     for entry in entries:
-        if not is_hidden(entry.name):
-            yield from _walk(storage, storage.children(entry.path)) if entry.is_folder else [entry]
+        if is_hidden(entry.name):
+            skipped.append(entry)
+        elif entry.is_folder:
+            yield from data_files(storage, storage.children(entry.path), skipped)
+        else:
+            yield entry
 
 
-def find_files(storage: Storage, path: str, what: str = "input") -> tuple[str, list[Entry]]:
-    """The data files that a file, a folder or a glob stands for, and the folder that they are all below."""
+def find_files(
+    storage: Storage, path: str, what: str = "input", skipped: list[Entry] | None = None
+) -> tuple[str, list[Entry]]:
+    """The data files that a file, a folder or a glob stands for, and the folder that they are all below.
+
+    The hidden files and folders that turn up on the way are added to `skipped`.
+    """
     path = storage.resolve(path)
     entry, wildcard = storage.entry(path), _GLOB.search(path)
     if entry is not None and not entry.is_folder:
         return path.rpartition("/")[0], [entry]
     if entry is None and wildcard is None:
         raise missing(what, Path(path)) if not has_scheme(path) else _absent(what, path)
-    files = list(_walk(storage, storage.children(path) if entry else storage.matches(path)))
+    top = storage.children(path) if entry else storage.matches(path)
+    files = list(data_files(storage, top, [] if skipped is None else skipped))
     if not files:
         raise ChunkparseError(f"{what} {path} holds no data files; check the path")
     return path[: wildcard.start()].rpartition("/")[0] if wildcard and not entry else path, files

@@ -4,13 +4,18 @@ import glob
 import os
 import re
 import shutil
-from collections.abc import Iterator
+import stat
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import BinaryIO, NamedTuple, Protocol, TypeVar
 from urllib.parse import unquote
 
 from chunkparse.errors import ChunkparseError
 
+T = TypeVar("T")
+_CALLS_AT_ONCE = 16
 _SCHEME = re.compile(r"([a-zA-Z][\w+.-]+):/")
 
 
@@ -33,23 +38,33 @@ class Storage(Protocol):
 
     def entry(self, path: str) -> Entry | None: ...
 
-    def children(self, path: str) -> list[Entry]: ...
+    def children(self, path: str) -> list[Entry]:
+        """In the order of their names; none if the folder is not there."""
 
     def matches(self, pattern: str) -> list[Entry]: ...
+
+    def open(self, path: str) -> BinaryIO:
+        """For reading and seeking."""
+
+    def create(self, path: str) -> BinaryIO:
+        """A new file to write as a stream, and the folders above it."""
 
     def read(self, path: str) -> bytes: ...
 
     def write(self, path: str, data: bytes) -> None:
-        """Create or replace a file, and the folders above it."""
-
-    def tail(self, path: str, size: int) -> bytes:
-        """The last bytes of a file."""
+        """Create or replace a file, and the folders above it. Where the store allows, whole or not at all."""
 
     def rename(self, path: str, target: str) -> None:
-        """Move a file or a folder to a path that does not exist."""
+        """Move a file to a path that does not exist, and make the folders above that.
+
+        On an object store this is a copy and then a delete, so after a failure both may be there.
+        """
 
     def delete(self, path: str) -> None:
         """Remove a file or a folder with all in it, if it is there."""
+
+    def remove_if_empty(self, path: str) -> None:
+        """Remove a folder, unless it holds something or cannot be removed."""
 
 
 def has_scheme(path: str) -> bool:
@@ -66,7 +81,13 @@ def without_scheme(path: str) -> str:
     return re.sub("^file:(//(localhost)?)?", "", path, flags=re.IGNORECASE)
 
 
+def _on_disk(path: str) -> Path:
+    return Path(path.removeprefix("file:"))
+
+
 class LocalStorage:
+    """This machine's disk. It also takes paths as Hadoop resolves them, with "file:" in front."""
+
     def resolve(self, path: str) -> str:
         if not is_local(path):
             raise ChunkparseError(f"only Spark can reach {path}; use --engine spark, or a path on this machine")
@@ -76,41 +97,81 @@ class LocalStorage:
 
     def entry(self, path: str) -> Entry | None:
         try:
-            status = Path(path).stat()
+            status = _on_disk(path).stat()
         except (FileNotFoundError, NotADirectoryError):
             return None
-        return Entry(path, Path(path).is_dir(), status.st_size, status.st_mtime_ns // 1_000_000)
+        return Entry(path, stat.S_ISDIR(status.st_mode), status.st_size, status.st_mtime_ns // 1_000_000)
 
     def children(self, path: str) -> list[Entry]:
-        return [entry for child in sorted(Path(path).iterdir()) if (entry := self.entry(child.as_posix()))]
+        try:
+            names = sorted(child.name for child in os.scandir(_on_disk(path)))
+        except (FileNotFoundError, NotADirectoryError):
+            return []
+        return [entry for name in names if (entry := self.entry(f"{path.rstrip('/')}/{name}"))]
 
     def matches(self, pattern: str) -> list[Entry]:
-        paths = sorted({path for one in alternatives(pattern) for path in glob.glob(one)})  # noqa: PTH207
-        return [entry for path in paths if (entry := self.entry(Path(path).as_posix()))]
+        plain = without_scheme(pattern)
+        paths = sorted({path for one in alternatives(plain) for path in glob.glob(one)})  # noqa: PTH207
+        return [entry for path in paths if (entry := self.entry(pattern.removesuffix(plain) + Path(path).as_posix()))]
+
+    def open(self, path: str) -> BinaryIO:
+        return _on_disk(path).open("rb")
+
+    def create(self, path: str) -> BinaryIO:
+        _on_disk(path).parent.mkdir(parents=True, exist_ok=True)
+        return _on_disk(path).open("wb")
 
     def read(self, path: str) -> bytes:
-        return Path(path).read_bytes()
+        return _on_disk(path).read_bytes()
 
     def write(self, path: str, data: bytes) -> None:
-        Path(path).parent.mkdir(parents=True, exist_ok=True)
-        with Path(path).open("wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-
-    def tail(self, path: str, size: int) -> bytes:
-        with Path(path).open("rb") as file:
-            file.seek(-size, os.SEEK_END)
-            return file.read()
+        if not data:
+            self.create(path).close()
+            return
+        draft = _on_disk(path).with_name(f".{_on_disk(path).name}.tmp")
+        try:
+            with self.create(str(draft)) as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(_on_disk(path))
+        finally:
+            draft.unlink(missing_ok=True)
 
     def rename(self, path: str, target: str) -> None:
-        Path(path).rename(target)
+        _on_disk(target).parent.mkdir(parents=True, exist_ok=True)
+        _on_disk(path).rename(_on_disk(target))
 
     def delete(self, path: str) -> None:
-        if Path(path).is_dir():
-            shutil.rmtree(path)
+        if _on_disk(path).is_dir() and not _on_disk(path).is_symlink():
+            shutil.rmtree(_on_disk(path))
         else:
-            Path(path).unlink(missing_ok=True)
+            _on_disk(path).unlink(missing_ok=True)
+
+    def remove_if_empty(self, path: str) -> None:
+        with suppress(OSError):
+            _on_disk(path).rmdir()
+
+
+def in_parallel(function: Callable[[str], T], paths: Sequence[str]) -> list[T]:
+    """Call a function for each path: several at once on a remote store, where a call is mostly waiting."""
+    if len(paths) < 2 or all(map(is_local, paths)):
+        return list(map(function, paths))
+    pool = ThreadPoolExecutor(_CALLS_AT_ONCE)
+    try:
+        return list(pool.map(function, paths))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def map_files(storage: Storage, function: Callable[[str, BinaryIO], T], paths: Sequence[str]) -> list[T]:
+    """What the function makes of each path and its open file."""
+
+    def apply(path: str) -> T:
+        with storage.open(path) as file:
+            return function(path, file)
+
+    return in_parallel(apply, paths)
 
 
 def alternatives(pattern: str) -> Iterator[str]:

@@ -1,26 +1,27 @@
-"""Incremental runs: only new and changed input files, in steps that an interrupted run keeps."""
+"""Incremental runs: only new and changed input files are read, and only the parts that they touch are replaced."""
 
-import uuid
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, BinaryIO
 
-import pyarrow as pa
-
-from chunkparse.engines.transform import Unchanged
+from chunkparse.engines.tasks import WriteOrder
+from chunkparse.engines.transform import Evolving
 from chunkparse.errors import ChunkparseError
-from chunkparse.io.corpus import FILE, Corpus
-from chunkparse.io.listing import is_hidden
+from chunkparse.io.formats.parquet import open_parquet
+from chunkparse.io.listing import data_files
 from chunkparse.io.results import read_json
-from chunkparse.io.storage import Entry, Storage, without_scheme
+from chunkparse.io.storage import Entry, map_files, without_scheme
+from chunkparse.io.writing import STAGED, empty_file, part_name
+from chunkparse.jobs.continuing import REMEDY, check_same_job, open_with_columns
 from chunkparse.jobs.job import Job
-from chunkparse.jobs.journal import commit, resume_folder
-from chunkparse.jobs.locking import confirm
-from chunkparse.jobs.state import STATE, Runs, State, Surviving, stamp
+from chunkparse.jobs.publishing import write_report
+from chunkparse.jobs.renames import find_renames
+from chunkparse.jobs.rewriting import rewrite, stored_columns
+from chunkparse.jobs.state import FORMAT_VERSION, STATE, State, stamp
+from chunkparse.jobs.steps import Step, run_steps
+from chunkparse.plurals import counted
 from chunkparse.progress import log
-from chunkparse.settings import flatten, setting
-
-_REMEDY = "write to another output, or redo this one with --mode overwrite"
+from chunkparse.settings import setting
 
 
 @dataclass(frozen=True)
@@ -31,143 +32,121 @@ class IncrementalSettings:
     drop_removed: bool = False  # drop the rows of input files that are gone
 
 
-def _parts(storage: Storage, folder: str) -> dict[str, Entry]:
-    return {entry.name: entry for entry in storage.children(folder) if not is_hidden(entry.name)}
-
-
-def _differences(before: dict[str, Any], now: dict[str, Any]) -> list[str]:
-    before, now = flatten(before), flatten(now)
-    # One model may go by several paths.
-    return [key for key in before if key != "model.name" and before[key] != now.get(key)]
-
-
-def _columns(schema: pa.Schema) -> dict[str, pa.DataType]:
-    return dict(zip(schema.names, schema.types))
-
-
-def _previous_state(job: Job) -> State | None:
-    storage, output, root = job.engine.storage, job.output, job.listing.root
-    if storage.entry(output) is None or not storage.children(output):
-        return None
-    if not (stored := read_json(storage, f"{output}/{STATE}")):
-        raise ChunkparseError(f"{output} has no readable {STATE}, so what it holds is unknown; {_REMEDY}")
+def _previous_state(job: Job, parts: Mapping[str, Entry]) -> State:
+    """It also makes the job's transform that of the run which it continues."""
+    output, root = job.output.path, job.listing.root
+    if not (stored := read_json(job.engine.storage, f"{output}/{STATE}")):
+        raise ChunkparseError(f"{output} has no readable {STATE}, so what it holds is unknown; {REMEDY}")
     state = State.from_json(stored, root)
     if without_scheme(stored["root"]) != without_scheme(root):
-        raise ChunkparseError(f"{output} was made from {stored['root']}, not from {root}; {_REMEDY}")
-    if differing := _differences(state.job, job.description):
-        raise ChunkparseError(f"{output} was made with a different {', '.join(differing)}; {_REMEDY}")
-    if lost := sorted(state.ledger.parts.keys() - _parts(storage, output).keys()):
-        raise ChunkparseError(f"{output} has lost its file {lost[0]}; {_REMEDY}")
+        raise ChunkparseError(f"{output} was made from {stored['root']}, not from {root}; {REMEDY}")
+    if isinstance(job.transform, Evolving):
+        job.transform = job.transform.continuing(state.job)
+    check_same_job(output, state.job, job.description)
+    if lost := sorted(state.ledger.parts.keys() - parts.keys()):
+        raise ChunkparseError(f"{output} has lost its file {lost[0]}; {REMEDY}")
+    if state.format_version == 1:  # which did not list the parts that have no rows
+        unlisted = [name for name in parts.keys() - state.ledger.parts.keys() if name.startswith("part-")]
+        rows = map_files(job.engine.storage, _count_rows, [parts[name].path for name in unlisted])
+        state.ledger.parts |= {name: [] for name, count in zip(unlisted, rows) if not count}
     return state
 
 
-def _check_schema(output: str, before: pa.Schema, now: pa.Schema) -> None:
-    old, new = _columns(before), _columns(now)
-    if changed := [name for name in old | new if old.get(name) != new.get(name)]:
-        changes = ", ".join(
-            f"{name}: {old.get(name, 'absent')} then, {new.get(name, 'absent')} now" for name in changed
-        )
-        raise ChunkparseError(f"the input's schema differs from that of {output} ({changes}); {_REMEDY}")
+def _count_rows(path: str, file: BinaryIO) -> int:
+    with open_parquet(path, file) as parquet:
+        return int(parquet.metadata.num_rows)
 
 
-def _moves(state: State, files: list[Entry]) -> dict[str, str]:
-    """Files that were renamed within their folder: same size and time as one that is gone."""
-    present = {file.path for file in files}
-    gone = {(path.rpartition("/")[0], *old): path for path, old in state.stamps.items() if path not in present}
-    keys = {file.path: (file.path.rpartition("/")[0], *stamp(file)) for file in files if file.path not in state.stamps}
-    return {gone.pop(key): path for path, key in keys.items() if key in gone}
+def _parse_new(job: Job, state: State, parts: Mapping[str, Entry], wanted: list[Entry], megabytes: float) -> list[Step]:
+    corpus = open_with_columns(job, wanted, state.schema)
+    bound = job.bind(corpus)
+    names = WriteOrder.of(corpus, bound, "", job.partition_by).schema.names
+    for before in stored_columns(job.engine.storage, [parts[name].path for name in list(state.ledger.parts)[:1]]):
+        if changed := sorted(before.keys() ^ set(names)):
+            raise ChunkparseError(f"{job.output.path} was made with other columns ({', '.join(changed)}); {REMEDY}")
+    return run_steps(job, corpus, bound, megabytes)
 
 
-def _finished_steps(job: Job, blank: State, wanted: list[Entry]) -> Iterator[tuple[str, State]]:
-    """The steps of interrupted runs that are still good. The others are removed."""
-    storage, folder = job.engine.storage, resume_folder(job.output)
-    stamps = {file.path: stamp(file) for file in wanted}
-    for step in storage.children(folder) if storage.entry(folder) else ():
-        stored = read_json(storage, f"{step.path}/{STATE}") if step.is_folder else {}
-        state = State.from_json(stored, blank.root) if stored else None
-        if (
-            state is not None
-            and not _differences(state.job, blank.job)
-            and _columns(state.schema) == _columns(blank.schema)
-            and all(stamps.get(path) == old for path, old in state.stamps.items())
-            and state.ledger.parts.keys() <= _parts(storage, step.path).keys()
-        ):
-            stamps = {path: new for path, new in stamps.items() if path not in state.stamps}
-            yield step.path, state
-        else:
-            storage.delete(step.path)
-
-
-def _steps(files: list[Entry], budget: float) -> Iterator[list[Entry]]:
-    step, size = [], 0
-    for file in files:
-        step.append(file)
-        if (size := size + file.size) >= budget or file is files[-1]:
-            yield step
-            step, size = [], 0
-
-
-def _new_step(job: Job) -> str:
-    return f"{resume_folder(job.output)}/step-{uuid.uuid4().hex[:12]}"
-
-
-def _transform(job: Job, wanted: list[Entry], previous: State | None, megabytes: float) -> list[tuple[str, State]]:
-    corpus, bound = job.open(wanted, previous and previous.schema)
-    blank = job.blank_state(corpus)
-    if previous is not None:
-        _check_schema(job.output, previous.schema, blank.schema)
-    steps = list(_finished_steps(job, blank, wanted))
-    resumed = {path for _, state in steps for path in state.stamps}
-    if resumed:
-        log.info("resuming: %d files were done before the interruption", len(resumed))
-    for files in _steps([file for file in wanted if file.path not in resumed], megabytes * 1e6 * job.engine.cores):
-        folder = _new_step(job)
-        steps.append((folder, job.write(corpus.only(files), bound, folder)))
-        job.engine.storage.write(f"{folder}/{STATE}", steps[-1][1].encode())
-    return steps
-
-
-def _rewrite(job: Job, state: State, touched: dict[str, Runs], dropped: set[str]) -> list[str]:
-    """Copy the rows that stay out of output files that must go. Return the folder of the copies, if any."""
-    engine, folder, parts = job.engine, _new_step(job), _parts(job.engine.storage, job.output) if touched else {}
-    mixed = {parts[name]: runs for name, runs in touched.items() if any(path not in dropped for path, _ in runs)}
-    if not mixed:
+def _outdated(job: Job, state: State, parts: Mapping[str, Entry], example: Entry) -> list[str]:
+    """The parts whose types are not those of the new ones. From format 2 on, all are alike."""
+    names = list(state.ledger.parts)
+    sample = names if state.format_version < FORMAT_VERSION else names[:1]
+    wanted, *found = stored_columns(job.engine.storage, [example.path, *(parts[name].path for name in sample)])
+    differing = {name: columns for name, columns in zip(sample, found) if columns != wanted}
+    if not differing:
         return []
-    columns = engine.file_schema(list(mixed))
-    surviving = Surviving(columns.append(FILE), {part.path: runs for part, runs in mixed.items()}, dropped)
-    corpus = Corpus(list(mixed), surviving.reads, decoder=surviving)
-    state.ledger.parts |= engine.write(corpus, Unchanged(list(range(len(columns)))), folder).parts
-    return [folder]
+    outdated = list(differing) if sample == names else names
+    before = next(iter(differing.values()))
+    changes = ", ".join(f"{name} is now {type_}" for name, type_ in wanted.items() if before.get(name) != type_)
+    log.warning("copying %s so that all have one schema: %s", counted(len(outdated), "part"), changes)
+    return outdated
+
+
+def _add_steps(state: State, steps: list[Step], staged: dict[str, str]) -> list[str]:
+    """A part without rows serves only to give an empty output its schema. Returns those that are not needed."""
+    for step in steps:
+        state.merge(step.state)
+        staged |= step.parts
+    empty = [name for name, runs in state.ledger.parts.items() if not runs]
+    spare = empty if len(empty) < len(state.ledger.parts) else empty[:-1]
+    for name in spare:
+        del state.ledger.parts[name]
+    return [name for name in spare if staged.pop(name, None) is None]
+
+
+def _start(job: Job, settings: IncrementalSettings) -> dict[str, Any]:
+    corpus = job.engine.carried(job.open(job.listing.files))
+    state, staged = job.blank_state(corpus), dict[str, str]()
+    _add_steps(state, run_steps(job, corpus, job.bind(corpus), settings.step_megabytes), staged)
+    report = job.report(state, unchanged=0, removed=0)
+    job.publish(staged, state, report)
+    return report
+
+
+def _update(
+    job: Job, state: State, parts: Mapping[str, Entry], dropped: set[str], steps: list[Step]
+) -> tuple[dict[str, str], list[str]]:
+    """Bring the state up to date. Returns the parts to add, with where they are staged, and those to remove."""
+    storage, replaced = job.engine.storage, state.parts_with(dropped)
+    example = storage.entry(next(iter(steps[0].parts.values()))) if steps else None
+    if example is not None:
+        replaced = list(dict.fromkeys([*replaced, *_outdated(job, state, parts, example)]))
+        state.schema = steps[0].state.schema
+    old = {name: parts[name] for name in replaced}
+    staged = rewrite(job, state, old, dropped, example or old[replaced[0]]) if old else {}
+    state.forget(dropped)
+    replaced += _add_steps(state, steps, staged)
+    if old and not state.ledger.parts:
+        name = part_name(0)
+        state.ledger.parts[name], staged[name] = [], f"{job.output.work}/{name}{STAGED}"
+        storage.write(staged[name], empty_file(job.engine.file_schema([old[replaced[0]]])))
+    state.job = job.description
+    return staged, replaced
 
 
 def run_incrementally(job: Job, settings: IncrementalSettings) -> dict[str, Any]:
-    storage, files, previous = job.engine.storage, job.listing.files, _previous_state(job)
-    if previous is not None:
-        previous.follow(_moves(previous, files))
-    known = dict(previous.stamps) if previous else {}
-    wanted = [file for file in files if known.get(file.path) != stamp(file)]
-    removed = known.keys() - {file.path for file in files}
-    if removed and not settings.drop_removed:
-        log.warning(
-            "%d input files are gone, such as %s; their rows stay (see drop_removed)", len(removed), min(removed)
-        )
-    steps = _transform(job, wanted, previous, settings.step_megabytes) if wanted else []
-    state = previous or State(job.description, job.listing.root, steps[0][1].schema)
-    dropped = {file.path for file in wanted if file.path in known} | (removed if settings.drop_removed else set())
-    touched = state.forget(dropped)
-    folders = [*_rewrite(job, state, touched, dropped), *(folder for folder, _ in steps)]
-    for _, step in steps:
-        state.merge(step)
-    added = [entry for folder in folders for entry in _parts(storage, folder).values()]
-    # A file with no rows serves only to give an empty output its schema.
-    added = [entry for entry in added if entry.name in state.ledger.parts] if state.ledger.parts else added[:1]
-    report = job.report(state, unchanged=len(files) - len(wanted), removed=len(removed))
-    confirm(storage, job.work)
-    if previous is not None:
-        commit(storage, job.output, list(touched), [entry.path for entry in added], state, report)
+    storage, output, files = job.engine.storage, job.output, job.listing.files
+    if not (content := output.content()):
+        return _start(job, settings)
+    hidden: list[Entry] = []
+    parts = {part.path.removeprefix(f"{output.path}/"): part for part in data_files(storage, content, hidden)}
+    state = _previous_state(job, parts)
+    state.follow(renames := find_renames(job, state, parts))
+    wanted = [file for file in files if state.stamps.get(file.path) != stamp(file)]
+    removed = state.stamps.keys() - {file.path for file in files}
+    dropped = {file.path for file in wanted if file.path in state.stamps}
+    if settings.drop_removed or getattr(job.listing, "superseded", False):
+        dropped |= removed
+    elif removed:
+        gone = counted(len(removed), "input file")
+        log.warning("the rows of %s that went stay, such as those of %s (see drop_removed)", gone, min(removed))
+    tally = {"unchanged": len(files) - len(wanted), "removed": len(removed)}
+    if not (wanted or dropped or renames):
+        write_report(storage, output.path, report := job.report(state, **tally))
+        storage.delete(output.resume)
         return report
-    storage.write(f"{job.work}/new/{STATE}", b"")
-    for entry in added:
-        storage.rename(entry.path, f"{job.work}/new/{entry.name}")
-    job.publish(f"{job.work}/new", state, report)
+    steps = _parse_new(job, state, parts, wanted, settings.step_megabytes) if wanted else []
+    staged, replaced = _update(job, state, parts, dropped, steps)
+    checksums = {f".{name}.crc" for name in replaced} & {entry.name for entry in hidden}  # Hadoop's
+    job.publish(staged, state, report := job.report(state, **tally), [*replaced, *checksums])
     return report

@@ -3,6 +3,7 @@
 import json
 import time
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,55 +12,74 @@ import pyarrow as pa
 from chunkparse.batches.schema import OUTPUT_FORMAT_VERSION
 from chunkparse.engines.interface import Engine
 from chunkparse.engines.ledger import Ledger
+from chunkparse.engines.tasks import output_schema
 from chunkparse.engines.transform import Bound, Transform
 from chunkparse.io.corpus import Corpus, visible
 from chunkparse.io.inputs import Listing, open_input
+from chunkparse.io.partitions import check_partition_columns
 from chunkparse.io.storage import Entry
-from chunkparse.jobs.publishing import publish, write_report
-from chunkparse.jobs.state import STATE, State, stamp
+from chunkparse.jobs.publishing import MARKERS, Output, write_report
+from chunkparse.jobs.state import STATE, State, Weights, stamp
 from chunkparse.progress import log
+
+
+def input_columns(corpus: Corpus) -> pa.Schema:
+    return pa.schema(map(corpus.columns.field, visible(corpus.columns)))
+
+
+def staged_parts(ledger: Ledger, folder: str) -> dict[str, str]:
+    """Where each part is that an engine wrote to the folder."""
+    return {name: f"{folder}/{path}" for name, path in ledger.staged.items()}
 
 
 @dataclass
 class Job:
-    """The steps that a full run and an incremental one share. Its owner holds the claim on the output."""
+    """The steps that a full run and an incremental one share."""
 
     engine: Engine
     transform: Transform
     listing: Listing
-    output: str
-    work: str
+    output: Output
+    partition_by: Sequence[str] = ()
     started: float = field(default_factory=time.monotonic)
     done: Ledger = field(default_factory=Ledger)  # by this run
     files_done: int = 0
 
     @property
     def description(self) -> dict[str, Any]:
-        return dict(json.loads(json.dumps(self.transform.describe())))
+        layout = {"partition_by": self.partition_by} if self.partition_by else {}
+        return dict(json.loads(json.dumps(self.transform.describe() | layout)))
 
-    def open(self, files: list[Entry], known: pa.Schema | None = None) -> tuple[Corpus, Bound]:
+    def open(self, files: list[Entry], known: pa.Schema | None = None) -> Corpus:
+        """Some input files with their own columns. A wrong column is reported here, before Spark starts."""
         corpus = open_input(self.engine, self.listing, files, known)
-        self.transform.bind(corpus.columns)  # a wrong column is reported before Spark starts
-        corpus = self.engine.carried(corpus)
+        self.transform.bind(corpus.columns)
+        return corpus
+
+    def bind(self, corpus: Corpus) -> Bound:
+        bound = self.transform.bind(corpus.columns)
+        check_partition_columns(output_schema(corpus, bound), self.partition_by)
         self.transform.prepare()
-        return corpus, self.transform.bind(corpus.columns)
+        return bound
 
     def blank_state(self, corpus: Corpus) -> State:
-        return State(self.description, self.listing.root, pa.schema(map(corpus.columns.field, visible(corpus.columns))))
+        return State(self.description, self.listing.root, input_columns(corpus))
 
     def write(self, corpus: Corpus, bound: Bound, folder: str) -> State:
         state = self.blank_state(corpus)
         state.stamps = {file.path: stamp(file) for file in corpus.files}
-        state.ledger = self.engine.write(corpus, bound, folder)
+        state.weights = dict.fromkeys(state.stamps, Weights.of(state.job))
+        state.ledger = self.engine.write(corpus, bound, folder, partition_by=self.partition_by)
         self.done.merge(state.ledger)
         self.files_done += len(corpus.files)
         return state
 
     def report(self, state: State, **files: int) -> dict[str, Any]:
-        """`counts` are of the whole output; `run` and `throughput` are of this run alone."""
+        """`counts` and `weights` are of the whole output; `run` and `throughput` are of this run alone."""
         for problem in self.done.problems:
             log.warning("%s", problem)
         done, seconds = self.done.total, time.monotonic() - self.started
+        weights = [{**each._asdict(), "parts": parts} for each, parts in state.parts_by_weights().items()]
         return {
             "format_version": OUTPUT_FORMAT_VERSION,
             **self.description,
@@ -69,20 +89,31 @@ class Job:
                 "files": {"read": self.files_done, **files},
                 "counts": self.transform.summarise(done),
                 "problems": self.done.problems,
+                "writer": ", ".join(sorted(self.done.writers)) or None,
             },
             "throughput": _throughput(done, seconds),
+            **({"weights": weights} if weights else {}),
         }
 
-    def publish(self, folder: str, state: State, report: dict[str, Any]) -> None:
-        storage = self.engine.storage
-        storage.write(f"{folder}/{STATE}", state.encode())
-        write_report(storage, folder, report)
-        publish(storage, self.work, folder, self.output)
+    def publish(
+        self, parts: dict[str, str], state: State | None, report: dict[str, Any], remove: Sequence[str] | None = None
+    ) -> None:
+        """Add the staged `parts`, and remove some files of the output: by default all."""
+        storage, work = self.engine.storage, self.output.work
+        files, keep = {name: f"{work}/{name}" for name in MARKERS}, []
+        if state is not None:
+            state.ledger.staged, keep = {}, [name for name in state.ledger.parts if name not in parts]
+            files[STATE] = f"{work}/{STATE}"
+            storage.write(files[STATE], state.encode())
+        write_report(storage, work, report)
+        self.output.publish(parts, files, remove=remove, keep=keep)
 
     def run_in_full(self) -> dict[str, Any]:
-        state = self.write(*self.open(self.listing.files), f"{self.work}/new")
+        corpus, folder = self.engine.carried(self.open(self.listing.files)), f"{self.output.work}/parts"
+        state = self.write(corpus, self.bind(corpus), folder)
         report = self.report(state)
-        self.publish(f"{self.work}/new", state, report)
+        is_sample = getattr(self.listing.source, "limit", None) is not None  # then no file counts as done
+        self.publish(staged_parts(state.ledger, folder), None if is_sample else state, report)
         return report
 
 

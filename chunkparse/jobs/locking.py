@@ -1,8 +1,9 @@
-"""One job at a time on an output, and cleaning up after jobs that died.
+"""One job at a time on an output.
 
-A job makes a hidden work folder beside the output, then looks for others. That needs no atomic
-create-if-absent, which object stores lack. A folder's name tells which process made it: on the same
-machine we ask whether that still runs, and elsewhere we go by a file that it rewrites every few seconds.
+A job writes a lock file of its own, then looks for others. That needs no atomic create-if-absent, which
+object stores lack. A lock's name tells which process made it: on the same machine we ask whether that still
+runs. Elsewhere we go by its time, since it is rewritten every few seconds. That time is compared with the time
+of our own lock, so both are by the store's clock, and no machine's clock matters.
 """
 
 import hashlib
@@ -15,26 +16,23 @@ import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
 
-from chunkparse.errors import ChunkparseError, OutputBusy
+from chunkparse.errors import STORAGE_ERRORS, OutputBusy
 from chunkparse.io.storage import Entry, Storage
 
+PRIVATE = ".chunkparse"  # the folder inside an output that holds locks and unfinished work
 LEASE_SECONDS = 120
 _BEAT_SECONDS = 10
-_BEAT = "alive"
-OLD = "old"  # where the previous output waits while the new one moves in
-_OWNER = re.compile(r"([0-9a-f]{12})-(\d+)-[0-9a-f]{8}")
+_ATTEMPTS = 3
+_LOCK = re.compile(r"lock-(?P<machine>[0-9a-f]{12})-(?P<process>\d+)-(?P<began>\d+)-[0-9a-f]{8}")
+_held: set[str] = set()  # the names of this process's locks
 
 
-def beside(output: str, suffix: str) -> str:
-    parent, _, name = output.rpartition("/")
-    return f"{parent}/.{name}.chunkparse-{suffix}"
-
-
-def _machine() -> str:
+def this_machine() -> str:
     """Equal for two processes only if a process id means the same to both."""
     identity = socket.gethostname()
     with suppress(OSError):
@@ -42,77 +40,98 @@ def _machine() -> str:
     return hashlib.sha256(identity.encode()).hexdigest()[:12]
 
 
-def _is_alive(storage: Storage, folder: Entry, machine: str, pid: int) -> bool:
-    last_beat = (storage.entry(f"{folder.path}/{_BEAT}") or folder).modified / 1000
-    if machine != _machine():
-        return time.time() - last_beat < LEASE_SECONDS
+def began(process: int) -> int | None:
+    """In seconds after the machine's start, which tells it from a later one with the same id. None if it is dead."""
     try:
-        process = psutil.Process(pid)
-        # A process that began after the last beat merely has the same id.
-        return process.status() != psutil.STATUS_ZOMBIE and process.create_time() < last_beat + _BEAT_SECONDS
+        found = psutil.Process(process)
+        return (
+            None if found.status() == psutil.STATUS_ZOMBIE else max(round(found.create_time() - psutil.boot_time()), 0)
+        )
     except psutil.NoSuchProcess:
-        return False
+        return None
 
 
-def _release(storage: Storage, folder: str, output: str) -> None:
-    if storage.entry(output) is None and storage.entry(f"{folder}/{OLD}") is not None:
-        storage.rename(f"{folder}/{OLD}", output)
-    # A dead driver's executors may still be writing there. What stays goes with the next run.
-    with suppress(OSError, ChunkparseError):
-        storage.delete(folder)
+def is_fresh(beat: Entry, now: int) -> bool:
+    return now - beat.modified < 1000 * LEASE_SECONDS
 
 
-def clear_the_way(storage: Storage, output: str, own: str = "") -> None:
-    """Refuse if another job lives. Remove what dead ones left, and put back an output they had moved away."""
-    prefix = beside(output, "")
-    for folder in storage.matches(re.sub(r"[\\*\[\]{}]", "?", prefix) + "*"):
-        owner = _OWNER.fullmatch(folder.path.removeprefix(prefix))
-        if owner is None or folder.path == own:
-            continue
-        if _is_alive(storage, folder, owner[1], int(owner[2])):
-            raise OutputBusy(
-                f"another job (process {owner[2]}) is writing {output}; wait for it to end, or if it has died on "
-                f"another machine, wait {LEASE_SECONDS} seconds"
-            )
-        _release(storage, folder.path, output)
+def _is_alive(lock: Entry, owner: re.Match[str], now: int) -> bool:
+    if owner["machine"] != this_machine():
+        return is_fresh(lock, now)
+    if int(owner["process"]) == os.getpid():
+        return lock.name in _held
+    start = began(int(owner["process"]))
+    return start is not None and abs(start - int(owner["began"])) <= 2
 
 
-def confirm(storage: Storage, folder: str) -> None:
-    """Call before publishing: a job that was suspended past its lease has lost the output."""
-    if storage.entry(f"{folder}/{_BEAT}") is None:
-        raise OutputBusy("another job took over the output while this one was stalled; run this one again")
+def busy(output: str, process: str) -> OutputBusy:
+    return OutputBusy(
+        f"another job (process {process}) is writing {output}; wait for it to end, or if it has died on "
+        f"another machine, wait {LEASE_SECONDS} seconds"
+    )
 
 
-def _acquire(storage: Storage, output: str, folder: str) -> None:
-    for attempts_left in (2, 1, 0):
-        storage.write(f"{folder}/{_BEAT}", b"")
-        try:
-            return clear_the_way(storage, output, folder)
-        except OutputBusy:
-            storage.delete(folder)
-            if not attempts_left:
-                raise
-            time.sleep(random.uniform(0.02, 0.3))  # two that start together see each other, and both step back
-    return None
+@dataclass(frozen=True)
+class Lock:
+    storage: Storage
+    output: str
+    name: str
+
+    @property
+    def path(self) -> str:
+        return f"{self.output}/{PRIVATE}/{self.name}"
+
+    def confirm(self) -> int:
+        """Call before changing the output: a job that stalled past its lease has lost it. Returns the lock's time."""
+        if (entry := self.storage.entry(self.path)) is None:
+            raise OutputBusy("another job took over the output while this one was stalled; run this one again")
+        return entry.modified
+
+    def _evict_the_dead(self) -> None:
+        now = self.confirm()
+        for other in self.storage.children(f"{self.output}/{PRIVATE}"):
+            if other.name != self.name and (owner := _LOCK.fullmatch(other.name)):
+                if _is_alive(other, owner, now):
+                    raise busy(self.output, owner["process"])
+                self.storage.delete(other.path)
+
+    def acquire(self) -> None:
+        for attempt in range(1, _ATTEMPTS + 1):
+            try:
+                self.storage.write(self.path, b"")
+                return self._evict_the_dead()
+            except (OutputBusy, FileNotFoundError):  # the latter if a job that ends removes the folder just then
+                self.storage.delete(self.path)
+                if attempt == _ATTEMPTS:
+                    raise
+                time.sleep(random.uniform(0.02, 0.3))  # two that start together see each other, and both step back
+        return None
+
+    def renew_until(self, over: threading.Event) -> None:
+        while not over.wait(_BEAT_SECONDS):
+            with suppress(Exception):  # if beats keep failing, the lease runs out
+                self.confirm()
+                self.storage.write(self.path, b"")
 
 
 @contextmanager
-def claim(storage: Storage, output: str) -> Iterator[str]:
-    """Hold the output, and yield a work folder that is removed at the end."""
-    folder, over = beside(output, f"{_machine()}-{os.getpid()}-{uuid.uuid4().hex[:8]}"), threading.Event()
-
-    def beat() -> None:
-        while not over.wait(_BEAT_SECONDS):
-            with suppress(Exception):  # if beats keep failing, the lease runs out
-                confirm(storage, folder)
-                storage.write(f"{folder}/{_BEAT}", b"")
-
-    _acquire(storage, output, folder)
-    beating = threading.Thread(target=beat, daemon=True)
-    beating.start()
+def locked(storage: Storage, output: str) -> Iterator[Lock]:
+    """Hold the output, or raise `OutputBusy`. A folder that was made only for the lock goes with it."""
+    lock = Lock(storage, output, f"lock-{this_machine()}-{os.getpid()}-{began(os.getpid())}-{uuid.uuid4().hex[:8]}")
+    was_there, over = storage.entry(output) is not None, threading.Event()
+    renewing = threading.Thread(target=lock.renew_until, args=(over,), daemon=True)
+    _held.add(lock.name)
     try:
-        yield folder
+        lock.acquire()
+        renewing.start()
+        yield lock
     finally:
         over.set()
-        beating.join()
-        _release(storage, folder, output)
+        _held.discard(lock.name)
+        if renewing.is_alive():
+            renewing.join()
+        with suppress(*STORAGE_ERRORS):  # what stays is seen to be dead
+            storage.delete(lock.path)
+            storage.remove_if_empty(f"{output}/{PRIVATE}")
+            if not was_there:
+                storage.remove_if_empty(output)

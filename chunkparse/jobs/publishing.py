@@ -1,17 +1,30 @@
-"""Output folders that appear whole or not at all, and replace only what this program wrote."""
+"""Outputs that are whole or unmarked, and that replace only what this program wrote.
+
+All work happens inside the output, in a hidden folder. So the output may be a mount point, it keeps its
+owner and permissions, and nothing is written to the folder above it.
+"""
 
 import json
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import uuid
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from typing import Any
 
-from chunkparse.errors import ChunkparseError
+from chunkparse.errors import STORAGE_ERRORS, ChunkparseError, EngineFailure, OutputBusy
+from chunkparse.io.listing import is_hidden
 from chunkparse.io.results import REPORT, read_json
-from chunkparse.io.storage import Storage
-from chunkparse.jobs.locking import OLD, claim, clear_the_way, confirm
+from chunkparse.io.storage import Entry, Storage
+from chunkparse.io.writing import STAGED
+from chunkparse.jobs.first_release import clear_leftovers
+from chunkparse.jobs.journal import JOURNAL, Changes, Publication, Recovery, recover
+from chunkparse.jobs.locking import PRIVATE, Lock, locked
+from chunkparse.jobs.state import STATE
 
-_SUCCESS = "_SUCCESS"
-MARKERS = (REPORT, _SUCCESS)
+SUCCESS = "_SUCCESS"
+MARKERS = (REPORT, SUCCESS)
+_NOT_CONTENT = (PRIVATE, "lost+found")  # the latter is at the top of a mounted volume
+_WORK = "work-"
 
 
 def _holds(outer: str, inner: str) -> bool:
@@ -24,45 +37,140 @@ def check_apart(output: str, inputs: Sequence[str]) -> None:
             raise ChunkparseError(f"the output {output} is, holds or lies inside the input {path}; write elsewhere")
 
 
-def check_output(storage: Storage, output: str, mode: str, inputs: Sequence[str] = (), marker: str = REPORT) -> None:
-    """Refuse an output that would destroy something. A folder of ours has `marker` in it."""
-    check_apart(output, inputs)
-    clear_the_way(storage, output)
-    check_replaceable(storage, output, mode, marker)
+def check_not_half_published(storage: Storage, folder: str) -> None:
+    """For a job that reads another's output, which just then may hold rows twice."""
+    if storage.entry(f"{folder}/{JOURNAL}") is not None and storage.entry(f"{folder}/{SUCCESS}") is None:
+        raise OutputBusy(f"the job that writes {folder} has not finished publishing; wait for it, or run it again")
 
 
-def check_replaceable(storage: Storage, output: str, mode: str, marker: str = REPORT) -> None:
-    entry = storage.entry(output)
-    if entry is not None and not entry.is_folder:
-        raise ChunkparseError(f"the output {output} is a file; name a folder, or remove the file")
-    if entry is None or not storage.children(output):
-        return
-    if mode == "error":
-        raise ChunkparseError(f"the output {output} already exists; name another, or use --mode overwrite")
-    if "format_version" not in read_json(storage, f"{output}/{marker}"):
-        raise ChunkparseError(
-            f"the output {output} is not empty and has no {marker} of chunkparse's, so it is left alone; "
-            "name another folder, or remove this one yourself"
-        )
+def encode_report(report: dict[str, Any]) -> bytes:
+    return (json.dumps(report, indent=2) + "\n").encode()
 
 
 def write_report(storage: Storage, folder: str, report: dict[str, Any]) -> None:
     """The last things that a job writes: they mark the folder as complete."""
-    storage.write(f"{folder}/{REPORT}", (json.dumps(report, indent=2) + "\n").encode())
-    storage.write(f"{folder}/{_SUCCESS}", b"")
+    storage.write(f"{folder}/{REPORT}", encode_report(report))
+    storage.write(f"{folder}/{SUCCESS}", b"")
 
 
-def publish(storage: Storage, work: str, folder: str, output: str) -> None:
-    """Put a finished folder in the output's place. The old output goes with the claim's work folder."""
-    confirm(storage, work)
-    if storage.entry(output) is not None:
-        storage.rename(output, f"{work}/{OLD}")
-    storage.rename(folder, output)
+@dataclass
+class Output:
+    """An output folder, while this job holds its lock."""
+
+    lock: Lock
+    work: str  # a folder of this job's own, which goes when it ends
+    recovery: Recovery
+    _publication: Publication | None = None
+
+    @property
+    def storage(self) -> Storage:
+        return self.lock.storage
+
+    @property
+    def path(self) -> str:
+        return self.lock.output
+
+    @property
+    def resume(self) -> str:
+        """Where finished steps wait. Unlike `work`, it outlives a job that fails."""
+        return f"{self.path}/{PRIVATE}/resume"
+
+    @property
+    def is_pending(self) -> bool:
+        return self._publication is not None and self._publication.is_pending
+
+    def content(self) -> list[Entry]:
+        return [entry for entry in self.storage.children(self.path) if entry.name not in _NOT_CONTENT]
+
+    def check_replaceable(self, mode: str, marker: str = REPORT) -> None:
+        """Refuse to destroy something. A folder of ours has `marker` in it."""
+        if self.recovery == "first" or not self.content():
+            return
+        if mode == "error":
+            raise ChunkparseError(f"the output {self.path} already exists; name another, or use --mode overwrite")
+        if self.recovery == "lost" and mode != "overwrite":
+            raise ChunkparseError(f"{self.path} lost files while it was being published; redo it with --mode overwrite")
+        signs = (marker, STATE) if marker == REPORT else (marker,)
+        signed = ("format_version" in read_json(self.storage, f"{self.path}/{name}") for name in signs)
+        if self.recovery == "nothing" and not any(signed):
+            raise ChunkparseError(
+                f"the output {self.path} is not empty and has no {marker} of chunkparse's, so it is left alone; "
+                "name another folder, or remove this one yourself"
+            )
+
+    def _name(self, path: str) -> str:
+        return path.removeprefix(f"{self.path}/")
+
+    def _all_but(self, entries: list[Entry], files: Collection[str], folders: Collection[str]) -> Iterator[str]:
+        for entry in entries:
+            if self._name(entry.path) in folders and entry.is_folder:
+                yield from self._all_but(self.storage.children(entry.path), files, folders)
+            elif self._name(entry.path) not in files:
+                yield self._name(entry.path)
+
+    def publish(
+        self,
+        parts: Mapping[str, str],
+        files: Mapping[str, str],
+        markers: Sequence[str] = MARKERS,
+        remove: Sequence[str] | None = None,
+        keep: Sequence[str] = (),
+    ) -> None:
+        """Bring in what is staged, and remove some of what was there: by default all.
+
+        `parts` have names that are new, and are moved. `files` are small, may replace others, and include
+        the markers. Both map a name in the output to a staged file's path.
+        """
+        content = self.content()
+        if remove is None:
+            folders = {name[:at] for name in parts for at, char in enumerate(name) if char == "/"}
+            remove = list(self._all_but(content, files, folders))
+        in_order = [*(name for name in files if name not in markers), *markers]
+        changes = Changes(
+            move={name: self._name(path) for name, path in parts.items()},
+            remove=list(remove),
+            copy={name: self._name(files[name]) for name in in_order},
+            markers=list(markers),
+            keep=list(keep),
+            is_first=not content or self.recovery == "first",
+        )
+        self._publication = Publication(self.lock, changes)
+        if missing := self._publication.missing:
+            self.lock.confirm()
+            raise EngineFailure(
+                f"{self.path}/{missing[0]} is missing; check that the driver and all executors see the same "
+                "files there, and run the job again"
+            )
+        self._publication.apply()
+        if not self.is_pending:
+            with suppress(*STORAGE_ERRORS):
+                self.storage.delete(self.resume)
+
+    def publish_folder(self, folder: str, markers: Sequence[str] = MARKERS) -> None:
+        """Replace the output by the files at the top of a staged folder."""
+        entries = [each for each in self.storage.children(folder) if each.name in markers or not is_hidden(each.name)]
+        named = {entry.name.removesuffix(STAGED): entry.path for entry in entries}
+        parts = {name: path for name, path in named.items() if name.startswith("part-")}
+        self.publish(parts, {name: path for name, path in named.items() if name not in parts}, markers)
 
 
 @contextmanager
-def staged(storage: Storage, output: str) -> Iterator[str]:
-    """Yield a path to make a folder at. If all goes well, that folder then takes the output's place."""
-    with claim(storage, output) as work:
-        yield f"{work}/new"
-        publish(storage, work, f"{work}/new", output)
+def holding(storage: Storage, path: str) -> Iterator[Output]:
+    """Lock an output, finish or clear away what dead jobs left, and tidy up at the end."""
+    entry = storage.entry(path)
+    if entry is not None and not entry.is_folder:
+        raise ChunkparseError(f"the output {path} is a file; name a folder, or remove the file")
+    with locked(storage, path) as lock:
+        clear_leftovers(lock)
+        output = Output(lock, f"{path}/{PRIVATE}/{_WORK}{uuid.uuid4().hex[:12]}", recover(lock))
+        for dead in storage.children(f"{path}/{PRIVATE}"):
+            if dead.name.startswith(_WORK):
+                with suppress(*STORAGE_ERRORS):  # a dead driver's executors may still be writing there
+                    storage.delete(dead.path)
+        try:
+            yield output
+        finally:
+            if not output.is_pending:
+                with suppress(*STORAGE_ERRORS):  # what stays goes with the next run
+                    storage.delete(output.work)
+                    storage.remove_if_empty(output.resume)

@@ -1,5 +1,6 @@
 """Running a job over a corpus in one of the three modes."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,13 +11,17 @@ from chunkparse.io.inputs import Source, list_input
 from chunkparse.io.listing import could_match
 from chunkparse.jobs.incremental import IncrementalSettings, run_incrementally
 from chunkparse.jobs.job import Job
-from chunkparse.jobs.journal import replay, resume_folder
-from chunkparse.jobs.locking import claim
-from chunkparse.jobs.publishing import check_apart, check_replaceable
+from chunkparse.jobs.publishing import check_apart, check_not_half_published, holding
 
 
 def run_job(
-    engine: Engine, transform: Transform, source: Source, output: str, mode: str, settings: IncrementalSettings
+    engine: Engine,
+    transform: Transform,
+    source: Source,
+    output: str,
+    mode: str,
+    settings: IncrementalSettings,
+    partition_by: Sequence[str] = (),
 ) -> dict[str, Any]:
     """Return the report that is written beside the data."""
     storage = engine.storage
@@ -25,10 +30,8 @@ def run_job(
     check_apart(output, [source.path, *(file.path for file in listing.files)])
     if could_match(source.path, output):
         raise ChunkparseError(f"the output {output} lies inside the input {source.path}; write elsewhere")
-    with claim(storage, output) as work:
-        replay(storage, output)
-        check_replaceable(storage, output, mode)
-        job = Job(engine, transform, listing, output, work)
-        report = run_incrementally(job, settings) if mode == "incremental" else job.run_in_full()
-        storage.delete(resume_folder(output))
-    return report
+    check_not_half_published(storage, listing.root)
+    with holding(storage, output) as held:
+        held.check_replaceable(mode)
+        job = Job(engine, transform, listing, held, tuple(partition_by))
+        return run_incrementally(job, settings) if mode == "incremental" else job.run_in_full()

@@ -3,25 +3,35 @@
 import base64
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
 import pyarrow as pa
 
 from chunkparse.engines.ledger import Ledger
 from chunkparse.errors import ChunkparseError
-from chunkparse.io.corpus import FILE, ROW
 from chunkparse.io.storage import Entry
 
 STATE = "_chunkparse_state.json"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 Runs = list[tuple[str, int]]
 
 
-def stamp(file: Entry) -> list[int]:
-    return [file.size, file.modified]
+class Weights(NamedTuple):
+    """A model, as a job's description has it."""
+
+    name: str
+    kind: str
+    identity: str
+
+    @staticmethod
+    def of(job: Mapping[str, Any]) -> "Weights | None":
+        return Weights(*(job["model"][key] for key in Weights._fields)) if job.get("model") else None
+
+
+def stamp(file: Entry) -> tuple[int, int]:
+    return file.size, file.modified
 
 
 @dataclass
@@ -31,73 +41,107 @@ class State:
     job: dict[str, Any]
     root: str
     schema: pa.Schema  # the input's columns
-    stamps: dict[str, list[int]] = field(default_factory=dict)
+    stamps: dict[str, tuple[int, int]] = field(default_factory=dict)
+    weights: dict[str, Weights | None] = field(default_factory=dict)  # that parsed each input file
     ledger: Ledger = field(default_factory=Ledger)
+    format_version: int = FORMAT_VERSION  # that it was read from
 
     def merge(self, other: "State") -> None:
         self.stamps |= other.stamps
+        self.weights |= other.weights
         self.ledger.merge(other.ledger)
 
-    def forget(self, paths: set[str]) -> dict[str, Runs]:
-        """Drop some input files, and return the output files that held rows of theirs."""
-        for path in paths:
-            del self.stamps[path]
-            self.ledger.counts.pop(path, None)
-        touched = [name for name, runs in self.ledger.parts.items() if any(path in paths for path, _ in runs)]
-        return {name: self.ledger.parts.pop(name) for name in touched}
+    @property
+    def _by_file(self) -> tuple[dict[str, Any], ...]:
+        return self.stamps, self.weights, self.ledger.counts, self.ledger.fingerprints
+
+    def forget(self, paths: set[str]) -> None:
+        """Drop some input files. The parts that hold their rows are the caller's to replace."""
+        for facts in self._by_file:
+            for path in paths:
+                facts.pop(path, None)
+
+    def parts_with(self, paths: set[str]) -> list[str]:
+        return [name for name, runs in self.ledger.parts.items() if any(path in paths for path, _ in runs)]
 
     def follow(self, moves: Mapping[str, str]) -> None:
         """Take note that some input files have new paths."""
-        for old, new in moves.items():
-            self.stamps[new], self.ledger.counts[new] = self.stamps.pop(old), self.ledger.counts.pop(old, Counter())
+        for facts in self._by_file:
+            facts.update({new: facts.pop(old) for old, new in moves.items() if old in facts})
         for runs in self.ledger.parts.values():
             runs[:] = [(moves.get(path, path), rows) for path, rows in runs]
 
-    def to_json(self) -> dict[str, Any]:
-        skip = len(self.root) + 1
-        return {
+    def parts_by_weights(self) -> dict[Weights, list[str]]:
+        """No part mixes the rows of two."""
+        parts: dict[Weights, list[str]] = {}
+        for name, runs in sorted(self.ledger.parts.items()):
+            if runs and (weights := self.weights[runs[0][0]]):
+                parts.setdefault(weights, []).append(name)
+        return parts
+
+    def encode(self) -> bytes:
+        """Each name is stored once, and then goes by its position."""
+        ledger, positions = self.ledger, {path: position for position, path in enumerate(self.stamps)}
+        counters = sorted(ledger.total.keys() - {"microseconds"})
+        weights = list(dict.fromkeys(self.weights.values()))
+
+        def facts(path: str) -> list[Any]:
+            counts = [ledger.counts[path][name] for name in counters]
+            return [*self.stamps[path], ledger.fingerprints.get(path, ""), weights.index(self.weights[path]), counts]
+
+        stored = {
             "format_version": FORMAT_VERSION,
             "job": self.job,
             "root": self.root,
             "schema": base64.b64encode(self.schema.serialize()).decode(),
-            "files": {path[skip:]: [*stamp, self.ledger.counts[path]] for path, stamp in self.stamps.items()},
-            "parts": {name: [(path[skip:], rows) for path, rows in runs] for name, runs in self.ledger.parts.items()},
+            "weights": weights,
+            "counters": counters,
+            "files": {path.removeprefix(f"{self.root}/"): facts(path) for path in self.stamps},
+            "parts": {name: [(positions[path], rows) for path, rows in runs] for name, runs in ledger.parts.items()},
+            "staged": ledger.staged,
         }
-
-    def encode(self) -> bytes:
-        return json.dumps(self.to_json()).encode()
+        return json.dumps(stored, separators=(",", ":")).encode()
 
     @staticmethod
     def from_json(stored: Mapping[str, Any], root: str) -> "State":
         """With the input files placed below `root`, which may be spelt differently from the stored one."""
-        if stored["format_version"] > FORMAT_VERSION:
-            raise ChunkparseError(
-                f"the output's state has format version {stored['format_version']}; upgrade chunkparse"
+        version = stored["format_version"]
+        if version > FORMAT_VERSION:
+            raise ChunkparseError(f"the output's state has format version {version}; upgrade chunkparse")
+        stored = _from_format_1(stored) if version == 1 else stored
+        schema = pa.ipc.read_schema(pa.py_buffer(base64.b64decode(stored["schema"])))
+        state = State(stored["job"], root, schema, format_version=version)
+        weights = [each and Weights(*each) for each in stored["weights"]]
+        paths = [name if _is_absolute(name) else f"{root}/{name}" for name in stored["files"]]
+        for path, (size, modified, fingerprint, which, counts) in zip(paths, stored["files"].values()):
+            state.stamps[path], state.weights[path] = (size, modified), weights[which]
+            state.ledger.fingerprints[path] = fingerprint
+            state.ledger.counts[path] = Counter(
+                {name: count for name, count in zip(stored["counters"], counts) if count}
             )
-        state = State(stored["job"], root, pa.ipc.read_schema(pa.py_buffer(base64.b64decode(stored["schema"]))))
-        for name, (size, modified, counts) in stored["files"].items():
-            state.stamps[f"{root}/{name}"], state.ledger.counts[f"{root}/{name}"] = [size, modified], Counter(counts)
         for part, runs in stored["parts"].items():
-            state.ledger.parts[part] = [(f"{root}/{name}", rows) for name, rows in runs]
+            state.ledger.parts[part] = [(paths[position], rows) for position, rows in runs]
+        state.ledger.staged = stored["staged"]
         return state
 
 
-@dataclass(frozen=True)
-class Surviving:
-    """Decodes output files into the rows of theirs that stay, each with the input file that it came from."""
+def _is_absolute(name: str) -> bool:
+    """Several inputs need not have a folder in common."""
+    return name.startswith(("/", "file:/")) or "://" in name
 
-    schema: pa.Schema  # the output's columns, then FILE
-    runs: dict[str, Runs]  # by the output file's path
-    dropped: set[str]
 
-    def __call__(self, path: str, batch: pa.RecordBatch) -> Iterator[pa.RecordBatch]:
-        sources, sizes = zip(*self.runs[path])
-        run = np.searchsorted(np.cumsum(sizes), batch.column(len(self.schema)).to_numpy(), "right")
-        columns = [*batch.columns[: len(self.schema) - 1], pa.array(sources, FILE.type).take(run)]
-        stays = np.array([source not in self.dropped for source in sources])[run]
-        if stays.any():
-            yield pa.record_batch(columns, self.schema.names).filter(stays)
-
-    @property
-    def reads(self) -> pa.Schema:
-        return self.schema.append(ROW)
+def _from_format_1(stored: Mapping[str, Any]) -> dict[str, Any]:
+    """It had one model and no fingerprints, and spelt out every name."""
+    counters = sorted({name for _, _, counts in stored["files"].values() for name in counts})
+    positions = {name: position for position, name in enumerate(stored["files"])}
+    return {
+        **stored,
+        "weights": [Weights.of(stored["job"])],
+        "counters": counters,
+        "files": {
+            name: [size, modified, "", 0, [counts.get(counter, 0) for counter in counters]]
+            for name, (size, modified, counts) in stored["files"].items()
+        },
+        "parts": {part: [(positions[name], rows) for name, rows in runs] for part, runs in stored["parts"].items()},
+        "staged": {},
+    }

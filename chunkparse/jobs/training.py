@@ -1,7 +1,8 @@
 """The `train` job: treebanks and a recipe in, a stored model or cross-validated scores out."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -13,11 +14,10 @@ from chunkparse.chunks.reading import Annotated
 from chunkparse.engines.interface import Engine
 from chunkparse.errors import ChunkparseError
 from chunkparse.io.results import StoredResults
-from chunkparse.io.storage import LocalStorage, Storage
+from chunkparse.io.storage import LocalStorage
 from chunkparse.jobs.checkpoints import StoredCheckpoints
 from chunkparse.jobs.evaluation import score_model
-from chunkparse.jobs.journal import resume_folder
-from chunkparse.jobs.publishing import check_output, staged
+from chunkparse.jobs.publishing import Output, check_apart, holding
 from chunkparse.jobs.training_data import read_training_data
 from chunkparse.models.loading import configure_stored
 from chunkparse.models.recipes import Recipe
@@ -29,32 +29,40 @@ from chunkparse.training.data import TrainingData
 from chunkparse.trees.forest import Forest
 
 
-def check_model_output(engine: Engine, paths: Sequence[str | Path], output: str, mode: str) -> None:
+@contextmanager
+def _model_output(engine: Engine, paths: Sequence[str | Path], output: str, mode: str) -> Iterator[Output]:
     storage = engine.storage
-    check_output(storage, storage.resolve(output), mode, [storage.resolve(str(path)) for path in paths], MANIFEST)
+    output = storage.resolve(output)
+    check_apart(output, [storage.resolve(str(path)) for path in paths])
+    with holding(storage, output) as held:
+        held.check_replaceable(mode, MANIFEST)
+        yield held
 
 
-def _checkpoints(storage: Storage, output: str, recipe: Recipe, description: list[dict[str, Any]]) -> Checkpoints:
+def check_model_output(engine: Engine, paths: Sequence[str | Path], output: str, mode: str) -> None:
+    """Refuse, before long work, an output that `train` would refuse after it."""
+    with _model_output(engine, paths, output, mode):
+        pass
+
+
+def _checkpoints(output: Output, recipe: Recipe, description: list[dict[str, Any]]) -> Checkpoints:
     """A run with other settings or data starts afresh."""
     fingerprint = hashlib.sha256(repr((recipe, description)).encode()).hexdigest()[:16]
-    folder = f"{resume_folder(output)}/{fingerprint}"
-    if storage.entry(folder) is None:
-        storage.delete(resume_folder(output))
-    return StoredCheckpoints(storage, folder)
+    folder = f"{output.resume}/{fingerprint}"
+    if not output.storage.children(folder):
+        output.storage.delete(output.resume)
+    return StoredCheckpoints(output.storage, folder)
 
 
 def train(engine: Engine, recipe: Recipe, paths: Sequence[str | Path], output: str, mode: str) -> StoredModel:
-    storage = engine.storage
-    output = storage.resolve(output)
-    check_model_output(engine, paths, output, mode)
-    with staged(storage, output) as folder:
+    with _model_output(engine, paths, output, mode) as held:
         data, description = read_training_data(paths, engine, recipe.flat, recipe.driver_trees)
         log.info("training on %d trees, %d tokens", len(data.treebank), len(data.treebank.tags.ids))
-        data = replace(data, checkpoints=_checkpoints(storage, output, recipe, description))
+        data = replace(data, checkpoints=_checkpoints(held, recipe, description))
         model = recipe.train(data, data=description)
         for name, content in model.files().items():
-            storage.write(f"{folder}/{name}", content)
-    storage.delete(resume_folder(output))
+            held.storage.write(f"{held.work}/{name}", content)
+        held.publish_folder(held.work, markers=[MANIFEST])
     return model
 
 

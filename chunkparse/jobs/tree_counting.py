@@ -12,7 +12,7 @@ import pyarrow as pa
 from chunkparse.engines.interface import Engine
 from chunkparse.errors import ChunkparseError
 from chunkparse.io.treebanks import TreeSource, find_treebank_files, open_trees, tree_texts
-from chunkparse.jobs.publishing import check_output, staged
+from chunkparse.jobs.publishing import check_apart, holding
 from chunkparse.progress import log
 from chunkparse.trees.penn import MalformedTree, parse_trees
 from chunkparse.trees.tree import Tree
@@ -86,6 +86,8 @@ def tree_job_output(engine: Engine, source: TreeSource, output: str, mode: str) 
     """Check the paths, and yield a folder that becomes the output if all goes well."""
     storage = engine.storage
     output, files = storage.resolve(output), find_treebank_files(storage, source.paths)
-    check_output(storage, output, mode, [*map(storage.resolve, source.paths), *(file.path for file in files)])
-    with staged(storage, output) as folder:
-        yield folder
+    check_apart(output, [*map(storage.resolve, source.paths), *(file.path for file in files)])
+    with holding(storage, output) as held:
+        held.check_replaceable(mode)
+        yield f"{held.work}/new"
+        held.publish_folder(f"{held.work}/new")

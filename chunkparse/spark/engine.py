@@ -1,6 +1,5 @@
 """The Spark engine."""
 
-import pickle
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
@@ -9,29 +8,33 @@ from itertools import count
 from typing import Any, Self
 
 import pyarrow as pa
-import pyarrow.parquet as pq
-from pyspark import RDD, Accumulator, StorageLevel
-from pyspark.sql import DataFrame, SparkSession
-from pyspark.sql import functions as F
+from pyspark import RDD, Broadcast, StorageLevel
+from pyspark.sql import SparkSession
 
 from chunkparse.engines.interface import EngineChoice
 from chunkparse.engines.ledger import Ledger
+from chunkparse.engines.tasks import WriteOrder, with_a_part
 from chunkparse.engines.transform import Bound
 from chunkparse.errors import ChunkparseError, EngineFailure
 from chunkparse.io.corpus import FILE, Corpus
-from chunkparse.io.formats.parquet import parquet_schema
-from chunkparse.io.storage import Entry, LocalStorage, Storage, is_local
+from chunkparse.io.schemas import as_stored, merge_schemas
+from chunkparse.io.splits import fingerprint
+from chunkparse.io.storage import Entry, LocalStorage, Storage, is_local, map_files
 from chunkparse.progress import log
-from chunkparse.spark.encoding import partition_of, write_parquet
+from chunkparse.spark.columns import TooFine, as_integers, carried_schema, declared_fields, has_nanoseconds
 from chunkparse.spark.failures import SPARK_ERRORS
-from chunkparse.spark.frames import arrow_schema, map_batches, output_fields, spark_fields
-from chunkparse.spark.nanoseconds import Microseconds, TooFine, as_integers, as_microseconds
+from chunkparse.spark.feeds import Feed
+from chunkparse.spark.footers import Footer, FooterReader, footers_in, read_footer
 from chunkparse.spark.progress import watching
-from chunkparse.spark.reading import read_corpus, read_parquet, spread
-from chunkparse.spark.session import start_session, stays_on_this_machine
+from chunkparse.spark.reading import Reading
+from chunkparse.spark.session import count_cores, start_session, stays_on_this_machine
+from chunkparse.spark.settings import Settings
 from chunkparse.spark.storage import HadoopStorage
-from chunkparse.spark.workers import ByPartition, Ledgers, read_batches, trace_batches, use_one_thread
+from chunkparse.spark.workers import Batches, use_one_thread
+from chunkparse.spark.writing import Writing, choose_writer
 from chunkparse.training.tasks import Item, Key, Reader, Result, Shared, Value
+
+_FEW_FILES = 8  # the driver reads so many footers sooner than Spark starts a job
 
 
 class _Routed:
@@ -42,27 +45,16 @@ class _Routed:
 
     def __getattr__(self, operation: str) -> Callable[..., Any]:
         def route(path: str, *arguments: Any) -> Any:
-            storage = LocalStorage() if self._engine.is_on_disk(path) else self._engine.hadoop
+            # Until it is resolved, a path without a scheme may be on Hadoop's default file system.
+            is_on_disk = self._engine.is_on_disk(path) if operation == "resolve" else is_local(path)
+            storage = LocalStorage() if is_on_disk else self._engine.hadoop
             return getattr(storage, operation)(path, *arguments)
 
         return route
 
 
-def _merged(ledgers: Ledgers, names: list[str]) -> Ledger:
-    parts = {partition_of(name): name for name in names if name.startswith("part-")}
-    if parts.keys() - ledgers.keys() - {0}:  # partition 0 writes a file even if there are no partitions
-        raise EngineFailure("some tasks' counts did not reach the driver; run the job again")
-    merged = Ledger()
-    for partition, ledger in sorted(ledgers.items()):
-        ledger.parts = {parts[partition]: ledger.parts[""]} if ledger.parts and parts else {}
-        merged.merge(ledger)
-    return merged
-
-
-def _totalled(frame: DataFrame, totals: Mapping[str, str]) -> DataFrame:
-    grouped = frame.groupBy(*(name for name in frame.columns if name not in totals))
-    merged = (getattr(F, function)(name).alias(name) for name, function in totals.items())
-    return grouped.agg(*merged).select(*frame.columns)
+def _scan(reader: Broadcast[Reader[Result]], batches: Batches, _: Ledger) -> Iterable[Result]:
+    return reader.value(batches)
 
 
 class SparkEngine:
@@ -71,6 +63,7 @@ class SparkEngine:
     def __init__(self, choice: EngineChoice) -> None:
         self._choice = choice
         self._broadcast: tuple[Bound, Any] | None = None
+        self._footers: dict[Entry, Footer] = {}
 
     def __enter__(self) -> Self:
         self._borrowed = SparkSession.getActiveSession() is not None
@@ -89,6 +82,10 @@ class SparkEngine:
     def hadoop(self) -> HadoopStorage:
         return HadoopStorage(self.session)
 
+    @cached_property
+    def settings(self) -> Settings:
+        return Settings.of(self.session)
+
     @property
     def storage(self) -> Storage:
         routed: Any = _Routed(self)
@@ -96,7 +93,7 @@ class SparkEngine:
 
     @property
     def cores(self) -> int:
-        return self.session.sparkContext.defaultParallelism
+        return count_cores(self.session.sparkContext)
 
     def is_on_disk(self, path: str) -> bool:
         return is_local(path) and stays_on_this_machine(self._choice)
@@ -104,62 +101,87 @@ class SparkEngine:
     def running(self, what: str, files: Sequence[Entry] = ()) -> AbstractContextManager[None]:
         return watching(self.session.sparkContext, what, files)
 
-    def file_schema(self, files: list[Entry]) -> pa.Schema:
-        if self.is_on_disk(files[0].path):
-            return parquet_schema(files)
-        with self.running("columns", files):
-            merged = arrow_schema(read_parquet(self.session, files).schema)
-        # Only a footer tells integers from timestamps in nanoseconds.
-        size = int.from_bytes(self.storage.tail(files[0].path, 8)[:4], "little") + 8
-        footer = pa.BufferReader(b"PAR1" + self.storage.tail(files[0].path, size))
-        first = pq.ParquetFile(footer, coerce_int96_timestamp_unit="us").schema_arrow
-        timed = {field.name: field for field in first if as_integers(field.type) != field.type}
-        return pa.schema([timed.get(field.name, field) for field in merged])
+    def _footers_of(self, files: list[Entry]) -> list[Footer]:
+        """Each is read once in a job. Those of small files on a remote store are read by the workers."""
+        unread = [file for file in files if file not in self._footers]
+        small = {
+            file.path: file for file in unread if not is_local(file.path) and file.size <= self.settings.task_bytes
+        }
+        if len(small) > _FEW_FILES:
+            corpus = Corpus(list(small.values()), FooterReader.schema.append(FILE), reader=FooterReader())
+            self._footers |= {small[path]: footer for path, footer in self.scan("columns", corpus, footers_in)}
+        unread = [file for file in unread if file not in self._footers]
+        self._footers |= zip(unread, map_files(self.storage, read_footer, [file.path for file in unread]))
+        return [self._footers[file] for file in files]
 
-    def carried(self, corpus: Corpus) -> Corpus:
-        timed = [field for field in corpus.schema if as_integers(field.type) != field.type]
-        if not timed:
+    def file_schema(self, files: list[Entry]) -> pa.Schema:
+        return merge_schemas((file.path, footer.schema) for file, footer in zip(files, self._footers_of(files)))
+
+    def carried(self, corpus: Corpus, known: pa.Schema | None = None) -> Corpus:
+        if corpus.decoder is not None:
             return corpus
-        read = pa.schema([field.with_type(as_integers(field.type)) for field in corpus.schema])
-        probe = replace(corpus, schema=pa.schema([*(read.field(field.name) for field in timed), FILE]))
-        too_fine = {name for names in self.scan("timestamps", probe, TooFine(timed)) for name in names}
+        timed = [field for field in corpus.schema if has_nanoseconds(field.type)]
+        before = {field.name: as_stored(field.type) for field in known or ()}
+        too_fine = {field.name for field in timed if before.get(field.name) == as_integers(field.type)}
+        if unsure := [field for field in timed if field.name not in too_fine]:
+            probe = replace(corpus, schema=pa.schema([*unsure, FILE]))
+            too_fine = too_fine.union(*self.scan("timestamps", probe, TooFine([field.name for field in unsure])))
         for name in sorted(too_fine):
             log.warning(
                 "Spark's timestamps end at microseconds, so %r is written as whole nanoseconds since 1970", name
             )
-        originals = {field.name: field.type for field in timed if field.name not in too_fine}
-        schema = pa.schema([(each.name, as_microseconds(originals.get(each.name, each.type))) for each in read])
-        return replace(corpus, schema=read, decoder=Microseconds(schema, originals))
+        declared = declared_fields(self._footers_of(corpus.files)) if corpus.is_parquet else {}
+        return replace(corpus, schema=carried_schema(corpus.schema, declared, too_fine))
 
-    def _results(self, corpus: Corpus, reader: Reader[Result]) -> DataFrame:
-        """One pickled result a row."""
-        function = partial(read_batches, self.session.sparkContext.broadcast(reader))
-        return map_batches(read_corpus(self.session, corpus), function, spark_fields([pa.field("result", pa.binary())]))
+    def _feeds(self, corpus: Corpus, balance: bool = False) -> list[Feed]:
+        footers = dict(zip(corpus.files, self._footers_of(corpus.files))) if corpus.is_parquet else {}
+        return list(Reading(self.session, self.settings, self.cores, corpus, footers).feeds(balance))
+
+    def _scanning(self, reader: Reader[Result]) -> Callable[[Batches, Ledger], Iterable[Result]]:
+        return partial(_scan, self.session.sparkContext.broadcast(reader))
 
     def scan(self, what: str, corpus: Corpus, reader: Reader[Result]) -> list[Result]:
         with self.running(what, corpus.files):
-            return [pickle.loads(row[0]) for row in self._results(corpus, reader).collect()]
+            return [result for feed in self._feeds(corpus) for result in feed.collect(self._scanning(reader))]
 
-    def write(self, corpus: Corpus, transform: Bound, folder: str, totals: Mapping[str, str] | None = None) -> Ledger:
-        context = self.session.sparkContext
-        ledgers: Accumulator[Ledgers] = context.accumulator({}, ByPartition())
+    def _account_for(self, corpus: Corpus, feeds: list[Feed], ledger: Ledger) -> None:
+        """Make sure that Spark passed over no file, and fingerprint those that no worker had whole."""
+        for file in (file for feed in feeds for file in feed.expected if file.path not in ledger.fingerprints):
+            raise EngineFailure(
+                f"Spark did not read {file.path}; if it is still there, give it a name that does not start with _ or ."
+            )
+        paths = [file.path for file in corpus.files if not ledger.fingerprints.get(file.path)]
+        ledger.fingerprints |= zip(paths, map_files(self.storage, lambda _, file: fingerprint(file), paths))
+
+    def write(
+        self,
+        corpus: Corpus,
+        transform: Bound,
+        folder: str,
+        totals: Mapping[str, str] | None = None,
+        partition_by: Sequence[str] = (),
+    ) -> Ledger:
         if self._broadcast is None or self._broadcast[0] is not transform:  # the steps of a run share one
-            self._broadcast = transform, context.broadcast(transform)
+            self._broadcast = transform, self.session.sparkContext.broadcast(transform)
+        order = WriteOrder.of(corpus, transform, folder, partition_by)
+        writing = Writing(self.session, self.settings, self.storage, order, self._broadcast[1])
+        writer = "spark" if totals else choose_writer(self.settings, order)
         with self.running("rows", corpus.files):
-            frame = spread(read_corpus(self.session, corpus), corpus.files)
-            function = partial(trace_batches, self._broadcast[1], corpus.columns, ledgers)
-            fields = output_fields(frame, transform)
+            feeds = self._feeds(corpus, balance=True)
             if totals:
-                _totalled(map_batches(frame, function, fields), totals).write.parquet(folder)
+                ledger = writing.write_totals(feeds, totals)
             else:
-                write_parquet(frame, function, fields, self.storage, folder)
-        return _merged(ledgers.value, [] if totals else [entry.name for entry in self.storage.children(folder)])
+                ledger = Ledger.of(writing.write(feed, writer, number) for number, feed in enumerate(feeds))
+        self._account_for(corpus, feeds, ledger)
+        ledger.writers = {writer}
+        return with_a_part(order, self.storage, ledger)
 
     @contextmanager
     def keep(self, items: Sequence[Item], more: Sequence[tuple[Corpus, Reader[Item]]] = ()) -> Iterator[Any]:
         kept: RDD[Any] = self.session.sparkContext.parallelize(items, max(len(items), 1))
         for corpus, reader in more:
-            kept = kept.union(self._results(corpus, reader).rdd.map(lambda row: pickle.loads(row[0])))
+            for feed in self._feeds(corpus):
+                kept = kept.union(feed.results(self._scanning(reader)))
         try:
             with self.running("shards", [file for corpus, _ in more for file in corpus.files]):
                 numbered = kept.persist(StorageLevel.DISK_ONLY).zipWithIndex()

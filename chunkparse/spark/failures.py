@@ -17,6 +17,25 @@ _BAD_FILE = re.compile(
     r"(?:\w+\{path=)?(?P<path>.+?)(?:\.\s|\.$|;|$)",
     re.MULTILINE,
 )
+# What Spark or the system says, somewhere below its wrappers; then the cause and the remedy.
+_KNOWN_CAUSES = {
+    r"No space left on device|Disk quota exceeded|QuotaExceededException": (
+        "a disk is full ({}); free some space for the output or in spark.local.dir, and run the job again"
+    ),
+    r"bigger than spark\.driver\.maxResultSize(?: \(.*?\))?": (
+        "the tasks' results are {}; raise that, or use --mode incremental, which works in steps"
+    ),
+    r"java\.lang\.OutOfMemoryError.*": (
+        "Spark's JVM ran out of memory ({}); raise spark.executor.memory, or on one machine spark.driver.memory"
+    ),
+    r"(?<=\n)[\w.]*MemoryError.*": "a Python worker ran out of memory ({}); give each core more, and run the job again",
+    r"Python worker exited unexpectedly": (
+        "a {} in every attempt at a task, most likely killed for want of memory; "
+        "give each core more (spark.executor.memoryOverhead), or lower max_document_bytes"
+    ),
+}
+_STORE_FAILURE = re.compile(r"Status Code: 5\d\d|Socket\w*Exception|ConnectException|FileNotFoundException")
+_CAUSE = re.compile(r"(?:Error|Exception): (?!Job aborted|Traceback|\[TASK_WRITE_FAILED|An error occurred while)(.+)")
 
 
 def explain(error: Exception, files: Sequence[Entry] = ()) -> ChunkparseError:
@@ -26,13 +45,14 @@ def explain(error: Exception, files: Sequence[Entry] = ()) -> ChunkparseError:
         return EngineFailure("Spark's JVM has gone; check its memory and run the job again")
     if ours := re.findall(r"^chunkparse\.[\w.]+: (.*)", text, re.MULTILINE):
         return ChunkparseError(ours[0])
-    causes = (
-        re.findall(r"(?:Error|Exception): (?!Job aborted|Traceback)(.+)", text) or text.splitlines() or [repr(error)]
-    )
+    for pattern, message in _KNOWN_CAUSES.items():
+        if said := re.search(pattern, text):
+            return EngineFailure(message.format(said[0][:200]))
+    causes = _CAUSE.findall(text) or re.findall(r"stage failure: (.+)", text) or text.splitlines() or [repr(error)]
     if illegal := re.search(r"Illegal Parquet type: .*|The data type \w+ is not supported", text):
         return ChunkparseError(f"Spark cannot read a column's type ({illegal[0]}); convert it, or use --engine local")
     blamed = {without_scheme(spelling) for found in _BAD_FILE.findall(text) for spelling in (found, unquote(found))}
     for file in files:
-        if without_scheme(file.path) in blamed and "OutOfMemory" not in text:
+        if without_scheme(file.path) in blamed and not _STORE_FAILURE.search(text):
             return unreadable(file.path, causes[-1])
-    return EngineFailure(f"Spark failed: {causes[0][:500]}; run the job again, with spark.log.level WARN to see more")
+    return EngineFailure(f"Spark failed: {causes[-1][:500]}; run the job again, with spark.log.level WARN to see more")

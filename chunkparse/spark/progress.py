@@ -30,7 +30,7 @@ def watching(context: SparkContext, what: str, files: Sequence[Entry]) -> Iterat
             with suppress(*SPARK_ERRORS):  # the main thread reports it
                 show()
 
-    context.setJobGroup(group, what)
+    context.setJobGroup(group, what, interruptOnCancel=True)
     with Progress(f"{what} (tasks)", 0) as progress:
         watcher = threading.Thread(target=watch, daemon=True)
         watcher.start()
@@ -38,6 +38,10 @@ def watching(context: SparkContext, what: str, files: Sequence[Entry]) -> Iterat
             yield
         except SPARK_ERRORS as error:
             raise explain(error, files) from None
+        except KeyboardInterrupt:
+            with suppress(*SPARK_ERRORS):
+                context.cancelJobGroup(group)
+            raise
         finally:
             over.set()
             watcher.join()

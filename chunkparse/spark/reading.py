@@ -1,79 +1,213 @@
-"""A corpus as a DataFrame, spread so that every core has work."""
+"""Choosing how each file of a corpus is read, and having the JVM read those that workers cannot open.
 
+disk     a file: path        the worker opens it
+whole    a small file, or    the JVM hands over its bytes, and the worker reads those
+         any odd format
+lines    large JSON Lines    Spark's text reader
+parquet  large Parquet       Spark's reader, by row group; also if only Spark can read it right
+"""
+
+import hashlib
+import io
+import math
 import re
-from functools import partial
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any, Literal
+from urllib.parse import unquote
 
-from pyspark.sql import Column, DataFrame, SparkSession
+import pyarrow as pa
+from pyspark import Broadcast
+from pyspark.sql import Column, DataFrame, DataFrameReader, SparkSession
 from pyspark.sql import functions as F
-from pyspark.sql.pandas.types import from_arrow_type
 
-from chunkparse.io.corpus import FILE, ROW, Corpus
-from chunkparse.io.storage import Entry
-from chunkparse.spark.frames import map_batches, spark_fields
-from chunkparse.spark.workers import decode_batches
+from chunkparse.errors import ChunkparseError
+from chunkparse.io.corpus import ROW, WHOLE, Corpus, by_file
+from chunkparse.io.schemas import as_stored
+from chunkparse.io.splits import SMALLEST_TASK_BYTES, Split, as_corpus_rows, fingerprint, plan_tasks, read_split
+from chunkparse.io.storage import Entry, has_scheme, is_local
+from chunkparse.spark.columns import has_nanoseconds, has_spark_only_types
+from chunkparse.spark.feeds import DiskFeed, Feed, FrameFeed
+from chunkparse.spark.footers import Footer
+from chunkparse.spark.settings import Settings
+from chunkparse.spark.spreading import spread
+from chunkparse.spark.workers import Batches
 
+Route = Literal["disk", "whole", "lines", "parquet"]
 _AUTHORITY = r"^[A-Za-z][\w+.-]+:(//[^/]*)?"
-_WORTH_SPREADING = 128 << 10  # bytes
-_TASKS_IN_A_FILE = 8  # a larger file might be one row group, and so one oversized output file
+_URI = "_metadata.file_path"
+_LINE_FILES = re.compile(r"\.(jsonl?|ndjson|txt|text)(\.gz|\.bz2)?$")  # endings that Hadoop and we read alike
+_LARGEST_WHOLE = 2**31 - 1024
+_TASKS_IN_A_PIECE = 8  # a larger piece of a file would make one oversized part
+_WORTH_LISTING = 4  # files of one folder: Spark makes three requests for each path that it is given
+OPTIONS = {
+    "recursiveFileLookup": "true",
+    "__globPaths__": "false",
+    # A file that Spark skipped would be recorded as done.
+    "ignoreCorruptFiles": "false",
+    "ignoreMissingFiles": "false",
+    # Hadoop's own local system keeps checksums in files whose names it cannot spell if they have a colon.
+    "fs.file.impl": "org.apache.hadoop.fs.RawLocalFileSystem",
+    "fs.file.impl.disable.cache": "true",
+}
 
 
-def _literal_paths(files: list[Entry]) -> list[str]:
-    """Spark reads every path as a glob."""
-    return [re.sub(r"([\\*?\[\]{}])", r"\\\1", file.path) for file in files]
+def as_uri(path: str) -> str:
+    return path if has_scheme(path) else f"file:{path}"
 
 
-def read_parquet(session: SparkSession, files: list[Entry]) -> DataFrame:
-    """The files' own columns."""
-    return session.read.options(mergeSchema=True, recursiveFileLookup=True).parquet(*_literal_paths(files))
+def _below_authority(path: str) -> str:
+    return re.sub(_AUTHORITY, "", path)
 
 
-def _read(session: SparkSession, corpus: Corpus) -> DataFrame:
-    paths, reader = _literal_paths(corpus.files), session.read.option("recursiveFileLookup", True)
-    if corpus.unit == "file":
-        return reader.format("binaryFile").load(paths)
-    if corpus.unit == "line":
-        return reader.text(paths).withColumn("content", F.col("value").cast("binary"))
-    frame = read_parquet(session, corpus.files)
-    schema = frame.schema
-    absent = [field for field in corpus.schema if field.name not in (*schema.names, FILE.name, ROW.name)]
-    for field in absent:  # partition columns, and those that only other files have
-        schema.add(field.name, from_arrow_type(field.type, prefer_timestamp_ntz=True))
-    return session.read.option("basePath", corpus.root).schema(schema).parquet(*paths) if absent else frame
+def _load(session: SparkSession, reader: DataFrameReader, files: list[Entry]) -> DataFrame:
+    """Exactly these files of one store, for a number of calls to the JVM that does not grow with theirs."""
+    folders = [file.path.rpartition("/")[0] for file in files]
+    listed = {folder for folder, count in Counter(folders).items() if count >= _WORTH_LISTING}
+    paths = {f"{folder}/" if folder in listed else file.path for folder, file in zip(folders, files)}
+    java: Any = session.sparkContext._jvm
+    array = java.java.util.regex.Pattern.compile("\0").split("\0".join(map(as_uri, sorted(paths))))
+    frame = DataFrame(reader.options(**OPTIONS)._jreader.load(array), session)
+    if not listed:
+        return frame
+    # Spark applies this before it opens a file. Digests need no quoting.
+    digests = ", ".join(f"'{hashlib.sha256(_below_authority(file.path).encode()).hexdigest()}'" for file in files)
+    path = F.url_decode(F.regexp_replace(F.regexp_replace(_URI, _AUTHORITY, ""), r"\+", "%2B"))
+    return frame.withColumn("_chunkparse_digest", F.sha2(path, 256)).where(f"_chunkparse_digest IN ({digests})")
 
 
-def _column(name: str, example: Entry) -> Column:
-    if name == FILE.name:
-        # Spark gives a percent-encoded URI. This spells it as our own listing does.
-        authority = re.match(_AUTHORITY, example.path)
-        path = F.regexp_replace(F.regexp_replace("_metadata.file_path", _AUTHORITY, ""), r"\+", "%2B")
-        return F.concat(F.lit(authority[0] if authority else ""), F.url_decode(path))
+def _by_split(splits: Broadcast[dict[str, Split]], batches: Batches) -> Iterator[tuple[Split, pa.RecordBatch]]:
+    """Stretches of rows from one file, without the column of URIs that comes first."""
+    for batch in batches:
+        for uri, rows in by_file(batch, 0):
+            yield splits.value[unquote(_below_authority(uri))], rows.remove_column(0)
+
+
+def _decode_whole(
+    corpus: Broadcast[Corpus], splits: Broadcast[dict[str, Split]], batches: Batches, fingerprints: dict[str, str]
+) -> Batches:
+    for split, rows in _by_split(splits, batches):
+        file = io.BufferedReader(pa.BufferReader(rows.column(0)[0].as_buffer()))
+        fingerprints[split.file.path] = fingerprint(file)
+        yield from read_split(corpus.value, split, file)
+
+
+def _decode_lines(
+    corpus: Broadcast[Corpus], splits: Broadcast[dict[str, Split]], batches: Batches, fingerprints: dict[str, str]
+) -> Batches:
+    for split, rows in _by_split(splits, batches):
+        fingerprints[split.file.path] = ""
+        lines = b"\n".join([*rows.column(0).to_pylist(), b""])
+        yield from read_split(corpus.value, split, io.BufferedReader(pa.BufferReader(lines)))
+
+
+def _decode_parquet(
+    own: pa.Schema,
+    corpus: Broadcast[Corpus],
+    splits: Broadcast[dict[str, Split]],
+    batches: Batches,
+    fingerprints: dict[str, str],
+) -> Batches:
+    for split, rows in _by_split(splits, batches):
+        fingerprints[split.file.path] = ""
+        # Spark gives nanoseconds as integers.
+        columns = [
+            column.cast(as_stored(field.type)) if has_nanoseconds(field.type) else column
+            for field, column in zip(own, rows.columns)
+        ]
+        yield from as_corpus_rows(corpus.value, split, pa.record_batch(columns, own.names))
+
+
+def _column(name: str) -> Column:
     return F.col("_metadata.row_index" if name == ROW.name else f"`{name.replace('`', '``')}`")
 
 
-def read_corpus(session: SparkSession, corpus: Corpus) -> DataFrame:
-    frame = _read(session, corpus).select(*(_column(name, corpus.files[0]).alias(name) for name in corpus.schema.names))
-    if corpus.unit == "file" and (empty := [file for file in corpus.files if not file.size]):  # Spark skips these
-        rows = F.explode(F.array(*(F.lit(file.path) for file in empty)))
-        frame = frame.union(session.range(1, numPartitions=1).select(F.lit("").cast("binary"), rows))
-    if corpus.decoder is None:
-        return frame
-    decoder, position = session.sparkContext.broadcast(corpus.decoder), corpus.schema.get_field_index(FILE.name)
-    # A column that the decoder leaves alone keeps the type that Spark read it as.
-    read = {field.name: own for field, own in zip(corpus.schema, frame.schema) if field in corpus.decoder.schema}
-    fields = [read.get(field.name) or spark_fields([field])[0] for field in corpus.decoder.schema]
-    return map_batches(frame, partial(decode_batches, decoder, position), fields)
+@dataclass
+class Reading:
+    """One pass over a corpus."""
 
+    session: SparkSession
+    settings: Settings
+    cores: int
+    corpus: Corpus
+    footers: Mapping[Entry, Footer]  # of all its files, if they are Parquet
 
-def spread(frame: DataFrame, files: list[Entry]) -> DataFrame:
-    """Deal the rows out anew if some file would keep one core busy while others idle.
+    @cached_property
+    def _sent(self) -> Broadcast[Corpus]:
+        return self.session.sparkContext.broadcast(self.corpus.only([]))
 
-    Spark cannot split a row group or a gzipped file, and moving text costs far less than parsing it.
-    """
-    session: SparkSession = frame.sparkSession
-    cores, total = session.sparkContext.defaultParallelism, sum(file.size for file in files)
-    java_settings = session._jsparkSession.sessionState().conf()
-    task_bytes, largest = int(java_settings.filesMaxPartitionBytes()), max(file.size for file in files)
-    if total < _WORTH_SPREADING or largest <= min(total / (2 * cores), _TASKS_IN_A_FILE * task_bytes):
-        return frame
-    # Sorted, so that a task that is run again writes each file's rows in the same place.
-    return frame.repartition(cores * -(-total // (cores * task_bytes))).sortWithinPartitions(FILE.name)
+    @cached_property
+    def _needs_spark(self) -> bool:
+        return bool(self.settings.parquet_properties) or has_spark_only_types(self.corpus.schema)
+
+    @cached_property
+    def _fair_bytes(self) -> float:
+        """A larger piece of work could keep one core busy while others idle."""
+        return max(sum(file.size for file in self.corpus.files) / (2 * self.cores), SMALLEST_TASK_BYTES)
+
+    def _route(self, file: Entry) -> Route:
+        corpus, is_large = self.corpus, file.size > self.settings.task_bytes
+        if corpus.is_parquet and (self._needs_spark or self.footers[file].has_old_calendar):
+            return "parquet"
+        if is_local(file.path) or not file.size:
+            return "disk"
+        if is_large and corpus.is_parquet:
+            return "parquet"
+        if is_large and getattr(corpus.reader, "by_line", corpus.unit == "line") and _LINE_FILES.search(file.name):
+            return "lines"
+        if file.size > _LARGEST_WHOLE:
+            raise ChunkparseError(
+                f"Spark cannot hand over {file.path}, which is over 2 GB; split it, or use --engine local"
+            )
+        return "whole"
+
+    def _is_lumpy(self, file: Entry, route: Route) -> bool:
+        if route == "disk" or (route == "lines" and not file.name.endswith(".gz")):
+            return False
+        piece = self.footers[file].largest_group if route == "parquet" else file.size
+        return piece > min(self._fair_bytes, _TASKS_IN_A_PIECE * self.settings.task_bytes)
+
+    def _from_jvm(self, route: Route, files: list[Entry]) -> FrameFeed:
+        session, corpus, decode = self.session, self.corpus, _decode_whole
+        splits = {
+            _below_authority(file.path): Split(file, WHOLE, corpus.partitions.get(file.path, {})) for file in files
+        }
+        if route == "whole":
+            reader, columns = session.read.format("binaryFile"), [F.col("content")]
+        elif route == "lines":
+            reader, columns = session.read.format("text").option("lineSep", "\n"), [F.col("value").cast("binary")]
+            decode = _decode_lines
+        else:
+            inferred = _load(session, session.read.format("parquet"), files[:1]).schema
+            wanted = [field for field in self.footers[files[0]].schema if field.name in corpus.schema.names]
+            own = pa.schema([*(field for field in wanted if field.type != pa.null()), ROW])
+            reader, columns = session.read.format("parquet").schema(inferred), [_column(name) for name in own.names]
+            decode = partial(_decode_parquet, own)
+            files = [file for file in files if self.footers[file].rows] or files[:1]
+        frame = _load(session, reader, files).select(_URI, *columns)
+        expected = [file for file in files if route != "parquet" or self.footers[file].rows]
+        return FrameFeed(frame, partial(decode, self._sent, session.sparkContext.broadcast(splits)), expected)
+
+    def feeds(self, balance: bool = False) -> Iterator[Feed]:
+        """Between them, all the rows. To `balance` is worth a shuffle where rows cost as much as they do to parse."""
+        groups: dict[tuple[Route, bool, object], list[Entry]] = defaultdict(list)
+        for file in self.corpus.files:
+            route = self._route(file)
+            store = None if route == "disk" else file.path.removesuffix(_below_authority(file.path))
+            # Spark reads Parquet files together only if their types are the same.
+            layout = self.footers[file][:2] if route == "parquet" else None
+            groups[route, balance and self._is_lumpy(file, route), (store, layout)].append(file)
+        for (route, is_lumpy, _), files in groups.items():
+            if route == "disk":
+                tasks = plan_tasks(self.corpus.only(files), self.cores, self.settings.task_bytes)
+                yield DiskFeed(self.session, self._sent, tasks)
+            elif is_lumpy:
+                yield spread(self._from_jvm(route, files), self.corpus.columns, self._shares(files))
+            else:
+                yield self._from_jvm(route, files)
+
+    def _shares(self, files: list[Entry]) -> dict[str, int]:
+        size = min(self.settings.task_bytes, sum(file.size for file in files) / self.cores)
+        return {file.path: math.ceil(file.size / size) for file in files}

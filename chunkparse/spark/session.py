@@ -1,7 +1,10 @@
 """Starting Spark with settings that suit these jobs, without overriding the user's."""
 
+import logging
 import os
+import re
 import sys
+import time
 from typing import Any
 
 from pyspark import SparkConf, SparkContext
@@ -9,9 +12,14 @@ from pyspark.sql import SparkSession
 
 from chunkparse.engines.interface import EngineChoice, is_submitted
 from chunkparse.errors import EngineFailure
+from chunkparse.interrupts import keeping_handlers
 from chunkparse.settings import flatten
+from chunkparse.spark.quiet import launch_quietly
+from chunkparse.spark.settings import WRITER
 from chunkparse.spark.workers import THREAD_VARIABLES
 
+_REGISTERING_SECONDS = 30
+_MOST_CORES = 10_000  # a greater limit on executors means none
 _DEFAULTS = {
     "spark.app.name": "chunkparse",
     "spark.log.level": "ERROR",
@@ -19,7 +27,7 @@ _DEFAULTS = {
     "spark.sql.sources.parallelPartitionDiscovery.threshold": "10000",
     # Parsing is dear per byte, and its output is some twenty times its input.
     "spark.sql.files.maxPartitionBytes": "16m",
-    "spark.sql.files.openCostInBytes": "64k",
+    "spark.sql.files.openCostInBytes": "16k",
     # Batches are bounded in bytes from Spark 4 on, but only in rows before.
     "spark.sql.execution.arrow.maxBytesPerBatch": "8m",
     "spark.sql.execution.arrow.maxRecordsPerBatch": "1024",
@@ -59,22 +67,73 @@ def stays_on_this_machine(choice: EngineChoice) -> bool:
     return is_local and not (is_submitted() or configured or any(".fs." in key for key in properties))
 
 
+def _with_retries(master: str, attempts: str) -> str:
+    """A local master tries each task once, unless its own name says otherwise."""
+    plain = re.fullmatch(r"local(?:\[([0-9]+|\*)\])?", master)
+    return f"local[{plain[1] or 1},{attempts}]" if plain else master
+
+
+def _is_not_py4j_interrupt(record: logging.LogRecord) -> bool:
+    """py4j logs a page of traceback on Ctrl-C."""
+    return not str(record.msg).startswith("KeyboardInterrupt while sending")
+
+
+def promised_cores(conf: SparkConf) -> int:
+    """How many cores the settings ask for; 0 if they do not say."""
+    is_dynamic = str(conf.get("spark.dynamicAllocation.enabled", "false")).lower() == "true"
+    executors = conf.get("spark.dynamicAllocation.maxExecutors" if is_dynamic else "spark.executor.instances", "0")
+    cores = int(executors or 0) * int(conf.get("spark.executor.cores", "1") or 1)
+    return min(int(conf.get("spark.cores.max", "0") or 0) or cores, _MOST_CORES)
+
+
+def count_cores(context: SparkContext) -> int:
+    """Spark counts only the executors that have registered, which just after its start may be none."""
+    if re.fullmatch(r"local(\[.*\])?", str(context.master)):
+        return context.defaultParallelism
+    if promised := promised_cores(context.getConf()):
+        return max(promised, context.defaultParallelism)
+    tracker = context._jsc.sc().statusTracker()
+    deadline, before = context.startTime / 1000 + _REGISTERING_SECONDS, 0
+    while time.time() < deadline:
+        executors = len(tracker.getExecutorInfos()) - 1  # the driver is one
+        if executors and executors == before:
+            break
+        before = executors
+        time.sleep(1)
+    return context.defaultParallelism
+
+
+def _borrowed(session: SparkSession, chosen: dict[str, str]) -> SparkSession:
+    """A session that is running keeps what its owner has set."""
+    unset = {key: value for key, value in _DEFAULTS.items() if session.conf.get(key, None) is None}
+    for key, value in (unset | chosen).items():
+        if session.conf.isModifiable(key) or key == WRITER:
+            session.conf.set(key, value)
+    return session
+
+
 def start_session(choice: EngineChoice) -> SparkSession:
     chosen = chosen_properties(choice)
+    if (active := SparkSession.getActiveSession()) is not None:
+        return _borrowed(active, chosen)
     if is_submitted():
         SparkContext._ensure_initialized()  # connects to the JVM, so that SparkConf sees what was submitted
     conf = SparkConf().setAll(list(chosen.items())).setIfMissing("spark.master", "local[*]")
     defaults = _DEFAULTS
     if str(conf.get("spark.master")).partition("[")[0] == "local":
         defaults = defaults | _ON_ONE_MACHINE
+        conf.setMaster(_with_retries(str(conf.get("spark.master")), str(conf.get("spark.task.maxFailures", "4"))))
         os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
         os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
     for key, value in defaults.items():
         conf.setIfMissing(key, value)
     if "spark.ui.showConsoleProgress" not in chosen:
         conf.set("spark.ui.showConsoleProgress", "false")
+    logging.getLogger().addFilter(_is_not_py4j_interrupt)
     try:
-        return SparkSession.builder.config(conf=conf).getOrCreate()
+        with keeping_handlers():  # pyspark's own calls the JVM, which fails if it interrupts another such call
+            launch_quietly(conf)
+            return SparkSession.builder.config(conf=conf).getOrCreate()
     except Exception as error:
         cause = str(getattr(error, "java_exception", error)).partition("\n")[0]
         raise EngineFailure(

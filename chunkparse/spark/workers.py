@@ -2,23 +2,16 @@
 
 import functools
 import os
-import pickle
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 import pyarrow as pa
-from pyspark import Accumulator, AccumulatorParam, Broadcast, TaskContext
+from pyspark import AccumulatorParam, Broadcast, TaskContext
 from threadpoolctl import threadpool_limits
 
-from chunkparse.engines.ledger import Ledger
-from chunkparse.engines.transform import traced
-from chunkparse.io.corpus import by_file
-
 Batches = Iterator[pa.RecordBatch]
-_JOINED_BYTES = 1 << 20
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-Ledgers = dict[int, Ledger]
 
 
 class ByPartition(AccumulatorParam[dict[int, Any]]):
@@ -50,34 +43,3 @@ def transform_batches(transform: Broadcast[Any], batches: Batches) -> Iterator[l
     """A worker keeps a broadcast's value between tasks, so it builds the model once."""
     for batch in batches:
         yield from transform.value(batch, Counter())
-
-
-def trace_batches(
-    transform: Broadcast[Any], schema: pa.Schema, ledgers: Accumulator[Ledgers], batches: Batches
-) -> Iterator[list[pa.Array]]:
-    """The same, with an account of the partition's rows. Its part has no name yet."""
-    ledger = Ledger()
-    for path, columns in traced(transform.value, schema, batches, ledger):
-        ledger.add_rows("", path, len(columns[0]))
-        yield columns
-        del columns
-    ledgers.add({this_partition(): ledger})
-
-
-def decode_batches(decoder: Broadcast[Any], file_position: int, batches: Batches) -> Iterator[list[pa.Array]]:
-    """Small batches are joined, since each costs the JVM a fixed time."""
-    waiting: list[pa.RecordBatch] = []
-    size = 0
-    for path, rows in (pair for batch in batches for pair in by_file(batch, file_position)):
-        for decoded in decoder.value(path, rows):
-            waiting.append(decoded)
-            if (size := size + decoded.nbytes) >= _JOINED_BYTES:
-                yield [column.combine_chunks() for column in pa.Table.from_batches(waiting).columns]
-                waiting, size = [], 0
-    if waiting:
-        yield [column.combine_chunks() for column in pa.Table.from_batches(waiting).columns]
-
-
-def read_batches(reader: Broadcast[Any], batches: Batches) -> Iterator[list[pa.Array]]:
-    for result in reader.value(batches):
-        yield [pa.array([pickle.dumps(result)])]

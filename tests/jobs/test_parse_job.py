@@ -73,8 +73,8 @@ def test_a_failed_overwrite_keeps_the_old_output(cli, source, tmp_path, monkeypa
     assert cli(*command).code == 0
     before, write = rows(tmp_path / "out"), LocalEngine.write
 
-    def fill_the_disk(*arguments):
-        write(*arguments)
+    def fill_the_disk(*arguments, **options):
+        write(*arguments, **options)
         raise OSError("No space left on device")
 
     monkeypatch.setattr(LocalEngine, "write", fill_the_disk)

@@ -6,15 +6,19 @@ import os
 import shutil
 import subprocess
 import sys
-import time
-from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from chunkparse.io.storage import LocalStorage
-from chunkparse.jobs import locking
+from chunkparse import ChunkparseError
+from chunkparse.engines.choosing import open_engine
+from chunkparse.engines.interface import EngineChoice
+from chunkparse.io.inputs import Source
+from chunkparse.jobs.incremental import IncrementalSettings
+from chunkparse.jobs.parsing import Columns, Parse
+from chunkparse.jobs.running import run_job
+from chunkparse.models.loading import configure
 
 
 class Folders:
@@ -23,10 +27,12 @@ class Folders:
         self.config.write_text("")
         self.clock = itertools.count(1_700_000_000)
 
-    def put(self, name, *ids, **columns):
+    def put(self, name, *ids, id_type=None, **columns):
         path = self.input / name
         path.parent.mkdir(parents=True, exist_ok=True)
-        pq.write_table(pa.table({"id": ids, "text": [f"Row {number}." for number in ids], **columns}), path)
+        pq.write_table(
+            pa.table({"id": pa.array(ids, id_type), "text": [f"Row {number}." for number in ids], **columns}), path
+        )
         os.utime(path, (next(self.clock),) * 2)
 
     def command(self, *options):
@@ -47,7 +53,13 @@ class Folders:
         report = json.loads((self.output / "_chunkparse.json").read_text())
         assert report["counts"]["documents"]["ok"] == len(self.ids())
         assert sorted(path.name for path in self.output.parent.iterdir()) == ["in", "job.toml", "out"]
+        assert not (self.output / ".chunkparse").exists()
+        assert len({pq.read_schema(part).to_string(show_schema_metadata=False) for part in self.parts()}) == 1
+        self.report, self.err = report, outcome.err
         return report["run"]["counts"]["documents"]["ok"], self.ids()
+
+    def parts(self):
+        return set(self.output.rglob("part-*.parquet"))
 
     def ids(self):
         rows = pq.read_table(self.output).to_pylist()
@@ -84,6 +96,75 @@ def test_renamed_and_removed_files(folders):
     assert folders.run() == (0, [1])
 
 
+def test_a_new_file_with_the_size_and_time_of_a_deleted_one_is_parsed(folders):
+    folders.put("a.parquet", 1)
+    folders.run()
+    old = (folders.input / "a.parquet").stat()
+    (folders.input / "a.parquet").unlink()
+    folders.put("b.parquet", 2)
+    os.utime(folders.input / "b.parquet", ns=(old.st_atime_ns, old.st_mtime_ns))
+    assert (folders.input / "b.parquet").stat().st_size == old.st_size
+    assert folders.run() == (1, [1, 2])
+
+
+def test_an_output_that_loses_all_its_rows_keeps_its_schema(folders):
+    folders.put("a.parquet", 1)
+    folders.run()
+    pq.write_table(pq.read_table(folders.input / "a.parquet")[:0], folders.input / "a.parquet")
+    assert folders.run() == (0, [])
+    folders.put("b.parquet", 2)
+    assert folders.run() == (1, [2]) and len(folders.parts()) == 1
+
+
+def test_types_are_merged_alike_in_every_step_and_run(folders, engine):
+    folders.config.write_text("[incremental]\nstep_megabytes = 0")
+    folders.put("a:1.parquet", 1, id_type=pa.int16(), note=[None])
+    folders.put("b.parquet", 2, id_type=pa.int32(), note=[None])
+    assert folders.run("--engine", engine) == (2, [1, 2])
+    folders.put("c.parquet", 2**40, note=["wide"])
+    assert folders.run("--engine", engine) == (1, [1, 2, 2**40])
+    assert "copying 2 parts so that all have one schema: id is now int64, note is now string" in folders.err
+    before = folders.parts()
+    folders.put("d.parquet", 3, id_type=pa.int8())
+    assert folders.run("--engine", engine) == (1, [1, 2, 3, 2**40]) and before < folders.parts()
+    continued = pq.read_table(folders.output).sort_by("id")
+    folders.run("--engine", engine, "--mode=overwrite")
+    assert pq.read_table(folders.output).sort_by("id") == continued
+
+
+@pytest.mark.parametrize("mode", ["overwrite", "incremental"])
+def test_a_real_conflict_names_the_column_and_both_files(folders, engine, mode):
+    folders.put("a.parquet", 1, note=[None])
+    folders.put("b.parquet", 2, note=[7])
+    folders.run()
+    folders.put("c.parquet", 3, note=["seven"])
+    code, _, err = folders.cli(*folders.command("--engine", engine, "--mode", mode))
+    assert code == 1
+    assert f"column 'note' holds int64 in {folders.input}/b.parquet but string in {folders.input}/c.parquet" in err
+    assert folders.ids() == [1, 2]
+
+
+def test_a_partitioned_output_is_continued(folders, engine):
+    def run(*partition_by):
+        job = Parse(configure("en-fast", {}), Columns())
+        with open_engine(EngineChoice(engine)) as runner:
+            source, output = Source(str(folders.input)), str(folders.output)
+            run_job(runner, job, source, output, "incremental", IncrementalSettings(), partition_by)
+        return {
+            part.parent.name: sorted(pq.read_table(part.parent, partitioning=None)["id"].to_pylist())
+            for part in folders.parts()
+        }
+
+    folders.put("a.parquet", 1, 2, 3, lang=["en", "a/b", None])
+    folders.put("b.parquet", 4, lang=["en"])
+    assert run("lang") == {"lang=en": [1, 4], "lang=a%2Fb": [2], "lang=__HIVE_DEFAULT_PARTITION__": [3]}
+    folders.put("a.parquet", 5, lang=["de"])
+    assert run("lang") == {"lang=en": [4], "lang=de": [5]}
+    assert sorted(path.name for path in folders.output.glob("lang=*")) == ["lang=de", "lang=en"]
+    with pytest.raises(ChunkparseError, match="different partition_by"):
+        run()
+
+
 def test_json_lines_may_leave_out_known_columns(folders):
     folders.input.mkdir()
     (folders.input / "a.jsonl").write_text('{"id": 1, "text": "Row 1.", "score": 0.5}')
@@ -105,74 +186,12 @@ def test_a_different_job_is_refused(folders, refused, tmp_path):
     assert folders.ids() == [1]
 
 
-class Killed(BaseException):
-    pass
-
-
-def dies_at(step, monkeypatch):
-    """From that change to the disk on, none happens, clean-up included; and the job looks dead."""
-    steps = itertools.count()
-
-    def fragile(original):
-        def operation(*arguments):
-            if next(steps) >= step:
-                raise Killed
-            return original(*arguments)
-
-        return operation
-
-    for name in ("write", "rename", "delete"):
-        monkeypatch.setattr(LocalStorage, name, fragile(getattr(LocalStorage, name)))
-
-
-@pytest.mark.parametrize(("mode", "is_first"), [("overwrite", False), ("incremental", False), ("incremental", True)])
-def test_a_death_at_any_point_is_made_good(folders, monkeypatch, tmp_path_factory, mode, is_first):
-    folders.put("a.parquet", 1)
-    folders.put("b.parquet", 2)
-    folders.run()
-    saved = shutil.move(folders.output, tmp_path_factory.mktemp("saved"))
-    folders.config.write_text("[incremental]\nstep_megabytes = 0")
-    folders.put("b.parquet", 3)
-    folders.put("c.parquet", 4)
-    monkeypatch.setattr(locking, "_is_alive", lambda *_: False)
-    parsed_again = set()
-    for step in itertools.count():
-        shutil.rmtree(folders.output, ignore_errors=True)
-        if not is_first:
-            shutil.copytree(saved, folders.output)
-        try:
-            with monkeypatch.context() as patch:
-                dies_at(step, patch)
-                assert folders.cli(*folders.command("--mode", mode)).code == 0
-            break
-        except Killed:
-            if (folders.output / "_chunkparse.json").exists() or (folders.output / "_SUCCESS").exists():
-                assert folders.ids() in ([1, 2], [1, 3, 4])
-        count, ids = folders.run("--mode", mode)
-        assert ids == [1, 3, 4]
-        parsed_again.add(count)
-    assert step > 6
-    assert parsed_again >= ({3} if mode == "overwrite" else {0, 1, 2})
-
-
-def test_an_output_that_a_dead_job_had_moved_away_comes_back(folders, refused):
-    folders.put("a.parquet", 1)
-    folders.run()
-    dead = Path(locking.beside(str(folders.output), f"{'0' * 12}-1-{'0' * 8}"))  # from another machine
-    dead.mkdir()
-    folders.output.rename(dead / "old")
-    assert "another job" in refused(*folders.command())
-    os.utime(dead, (time.time() - locking.LEASE_SECONDS - 1,) * 2)
-    assert "already exists" in refused(*folders.command("--mode=error"))
-    assert folders.ids() == [1]
-
-
 def test_a_second_job_is_refused_until_the_first_dies(folders):
     folders.put("a.parquet", 1)
     program = f"""
-from chunkparse.jobs.locking import claim
+from chunkparse.jobs.locking import locked
 from chunkparse.io.storage import LocalStorage
-with claim(LocalStorage(), {str(folders.output)!r}):
+with locked(LocalStorage(), {str(folders.output)!r}):
     input("holding\\n")
 """
     with subprocess.Popen([sys.executable, "-c", program], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as first:

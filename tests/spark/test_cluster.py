@@ -193,7 +193,7 @@ def outcome(folder):
 
 def test_a_killed_executor_changes_nothing(cluster, clean):
     driver = cluster.submit("parse", "in", "survived", "--model=custom")
-    wait_for(lambda: any(cluster.folder.glob(".survived.*/new/_temporary/0/task_*")), driver)
+    wait_for(lambda: any(cluster.folder.glob("survived/.chunkparse/work-*/parts/*")), driver)
     (executor,) = (child for child in psutil.Process(cluster.worker.pid).children() if child.name() == "java")
     executor.kill()
     cluster.finish(driver)
@@ -205,18 +205,15 @@ def test_a_killed_driver_leaves_no_output_and_a_rerun_resumes(cluster, clean):
     size = (cluster.folder / "in" / "0.parquet").stat().st_size
     (cluster.folder / "job.toml").write_text(f"[incremental]\nstep_megabytes = {size * 0.9 / 1e6}")
     command = ["parse", "in", "resumed", "--model=custom", "--mode=incremental", "--config=job.toml"]
-    for sign in (".resumed.*/alive", ".resumed.*/step-*/_chunkparse_state.json"):
+    for sign in ("resumed/.chunkparse/lock-*", "resumed/.chunkparse/resume/step-*/_chunkparse_state.json"):
         driver = cluster.submit(*command)
-        wait_for(
-            lambda sign=sign: any(path.stat().st_size or path.name == "alive" for path in cluster.folder.glob(sign)),
-            driver,
-        )
+        wait_for(lambda sign=sign: any(cluster.folder.glob(sign)), driver)
         kill_all(driver)
-        assert not (cluster.folder / "resumed").exists()
+        assert [path.name for path in (cluster.folder / "resumed").iterdir()] == [".chunkparse"]
     cluster.finish(cluster.submit(*command))
     assert outcome(cluster.folder / "resumed") == clean
     assert json.loads((cluster.folder / "resumed" / "_chunkparse.json").read_text())["run"]["files"]["read"] < FILES
-    assert not any(cluster.folder.glob(".resumed.*"))
+    assert not (cluster.folder / "resumed" / ".chunkparse").exists()
 
 
 def test_the_example_of_the_compose_cluster(cluster):

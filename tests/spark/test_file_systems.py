@@ -1,15 +1,27 @@
 """Paths that only Spark's file systems can open, and input that Spark would not spread by itself."""
 
 import datetime
+import gzip
 import json
+import random
 import shutil
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from chunkparse.engines.choosing import open_engine
+from chunkparse.engines.interface import EngineChoice
+from chunkparse.io.inputs import Source
+from chunkparse.jobs.incremental import IncrementalSettings
+from chunkparse.jobs.parsing import Columns, Parse
+from chunkparse.jobs.running import run_job
+from chunkparse.models.loading import configure
 from chunkparse.models.store import SHIPPED
+from tests.spark.support import configured
 from tests.support import TINY
+
+NARROW = pa.schema([("id", pa.int32()), ("text", pa.string())])
 
 
 @pytest.fixture
@@ -35,6 +47,70 @@ def test_input_model_output_and_state_by_uri(cli, refused, remote, tmp_path):
     assert pq.read_table(tmp_path / "triples")["object"].to_pylist() == ["it"]
     assert "does not exist" in refused("parse", f"{remote}/absent", f"{remote}/other")
     assert "only Spark can reach" in refused(*command, "--engine=local")
+
+
+def ledger(output):
+    """Each part's input files."""
+    state = json.loads((output / "_chunkparse_state.json").read_text())
+    names = list(state["files"])
+    return {part: [names[position] for position, _ in runs] for part, runs in state["parts"].items()}
+
+
+def noise(rows, first):
+    """Text that is large and quick to parse."""
+    chance = random.Random(first)
+    return {"id": range(first, first + rows), "text": [chance.randbytes(300).hex() for _ in range(rows)]}
+
+
+@pytest.mark.parametrize("place", ["disk", "remote"])
+def test_large_files_are_split_and_a_change_rewrites_only_its_own_parts(cli, spark, remote, tmp_path, place):
+    root, folder = remote if place == "remote" else tmp_path, tmp_path / "in"
+    folder.mkdir()
+    pq.write_table(pa.table(noise(600, 0)), folder / "one group.parquet")
+    pq.write_table(pa.table(noise(300, 1000)).cast(NARROW), folder / "groups.parquet", row_group_size=50)
+    for number in range(10):
+        pq.write_table(pa.table(noise(1, 2000 + number)), folder / f"small+{number}%20.parquet")
+    command = ["parse", f"{root}/in", f"{root}/out", "--mode=incremental"]
+    with configured(spark, {"spark.sql.files.maxPartitionBytes": "128k", "spark.sql.files.openCostInBytes": "1k"}):
+        code, _, err = cli(*command)
+        assert code == 0, err
+        before = ledger(tmp_path / "out")
+        for name in ("one group.parquet", "groups.parquet"):
+            own = [files for files in before.values() if name in files]
+            assert len(own) > 1 and all(files == [name] for files in own)
+        assert sum(map(len, before.values())) <= 12 + len(before)
+        pq.write_table(pa.table(noise(1, 3000)), folder / "small+3%20.parquet")
+        (folder / "groups.parquet").rename(folder / "renamed.parquet")
+        assert cli(*command).code == 0
+    gone = before.keys() - ledger(tmp_path / "out").keys()
+    assert gone == {part for part, files in before.items() if "small+3%20.parquet" in files}
+    assert json.loads((tmp_path / "out/_chunkparse.json").read_text())["run"]["files"]["read"] == 1
+    expected = pa.concat_tables(map(pq.read_table, folder.iterdir()), promote_options="permissive")
+    assert pq.read_table(tmp_path / "out", columns=["id", "text"]).sort_by("id") == expected.sort_by("id")
+
+
+def test_json_lines_of_every_size_from_a_remote_store_into_partitions(spark, remote, tmp_path):
+    (tmp_path / "in").mkdir()
+    for name, rows, first in (("large.jsonl", 250, 0), ("packed.jsonl.gz", 500, 1000), ("a.jsonl", 2, 2000)):
+        lines = [json.dumps(row | {"odd": row["id"] % 2}) for row in pa.table(noise(rows, first)).to_pylist()]
+        data = "\n".join(lines).encode()
+        (tmp_path / "in" / name).write_bytes(gzip.compress(data) if name.endswith(".gz") else data)
+    (tmp_path / "in" / "empty.jsonl").touch()
+    job, settings = Parse(configure("en-fast", {}), Columns()), IncrementalSettings()
+    with configured(spark, {"spark.sql.files.maxPartitionBytes": "128k"}), open_engine(EngineChoice()) as engine:
+        report = run_job(engine, job, Source(f"{remote}/in"), f"{remote}/out", "error", settings, ["odd"])
+    assert report["run"]["writer"] == "spark"
+    rows = pq.read_table(tmp_path / "out", columns=["id", "odd"]).sort_by("id").to_pylist()
+    assert rows == [{"id": n, "odd": n % 2} for n in (*range(250), *range(1000, 1500), 2000, 2001)]
+
+
+def test_a_damaged_file_is_never_skipped(cli, spark, remote, tmp_path):
+    pq.write_table(pa.table(noise(50, 0)), tmp_path / "in.parquet", row_group_size=10)
+    data = (tmp_path / "in.parquet").read_bytes()
+    (tmp_path / "in.parquet").write_bytes(data[:4] + b"\xff" * 60 + data[64:])
+    with configured(spark, {"spark.sql.files.ignoreCorruptFiles": "true", "spark.sql.files.maxPartitionBytes": "20k"}):
+        code, _, err = cli("parse", f"{remote}/in.parquet", f"{remote}/out")
+    assert code == 1 and f"cannot read {remote}/in.parquet" in err, err
 
 
 def test_treebanks_dictionaries_and_trained_models_by_uri(cli, remote, tmp_path):

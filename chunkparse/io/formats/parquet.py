@@ -2,14 +2,21 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import BinaryIO
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from chunkparse.batches.arrays import numbers
 from chunkparse.errors import ChunkparseError
-from chunkparse.io.storage import Entry
+from chunkparse.io.corpus import ROW, WHOLE, Share
+from chunkparse.io.schemas import merge_schemas
+from chunkparse.io.storage import Entry, LocalStorage, Storage, map_files
 
 _READ_BYTES = 8 << 20
+_BATCH_ROWS = 1024
+_SLACK = 1 / 16  # of a share: how far its edge moves to meet that of a row group
 
 
 def unreadable(path: str, cause: object) -> ChunkparseError:
@@ -18,40 +25,59 @@ def unreadable(path: str, cause: object) -> ChunkparseError:
 
 
 @contextmanager
-def _opened(path: str) -> Iterator[pq.ParquetFile]:
+def open_parquet(path: str, file: BinaryIO) -> Iterator[pq.ParquetFile]:
+    """Damage that turns up inside the block is reported with the file's path."""
     try:
-        with pq.ParquetFile(path, buffer_size=1 << 20, pre_buffer=False, coerce_int96_timestamp_unit="us") as file:
-            yield file
+        yield pq.ParquetFile(file, buffer_size=1 << 20, pre_buffer=False, coerce_int96_timestamp_unit="us")
+    except MemoryError:
+        raise
     except (pa.ArrowException, OSError) as error:
         raise unreadable(path, error) from None
 
 
-def _plain(field: pa.Field) -> pa.Field:
-    """Without what only hints at a layout in memory, on which files may differ."""
-    type_ = field.type.value_type if pa.types.is_dictionary(field.type) else field.type
-    return pa.field(field.name, pa.string() if type_ in (pa.large_string(), pa.string_view()) else type_)
+def parquet_schema(files: list[Entry], storage: Storage | None = None) -> pa.Schema:
+    """Every column that any of the files has. They are on this disk unless a storage is given."""
+    distinct: dict[bytes, pa.Schema] = {}
+
+    def own_schema(path: str, file: BinaryIO) -> pa.Schema:
+        with open_parquet(path, file) as parquet:
+            schema = parquet.schema_arrow.remove_metadata()
+        return distinct.setdefault(schema.serialize().to_pybytes(), schema)
+
+    paths = [file.path for file in files]
+    return merge_schemas(zip(paths, map_files(storage or LocalStorage(), own_schema, paths)))
 
 
-def parquet_schema(files: list[Entry]) -> pa.Schema:
-    """Every column that any of the files has."""
-    schema = pa.schema([])
-    for entry in files:
-        with _opened(entry.path) as file:
-            own = pa.schema(map(_plain, file.schema_arrow))
-        try:
-            schema = pa.unify_schemas([schema, own], promote_options="permissive")
-        except pa.ArrowException as error:
-            raise ChunkparseError(
-                f"{entry.path} does not match the files before it ({error}); parse it apart"
-            ) from None
-    return schema
+def _first_row(group_starts: list[int], index: int, count: int) -> int:
+    """Of a share. `group_starts` ends with the number of rows."""
+    rows = group_starts[-1]
+    even = rows * index // count
+    nearest = min(group_starts, key=lambda start: abs(start - even))
+    return nearest if abs(nearest - even) <= _SLACK * rows / count else even
+
+
+def read_share(path: str, file: BinaryIO, names: list[str], share: Share = WHOLE) -> Iterator[pa.RecordBatch]:
+    """A stretch of the file's rows, with those of the named columns that it has. ROW may be one of them."""
+    with open_parquet(path, file) as parquet:
+        groups = [parquet.metadata.row_group(number) for number in range(parquet.num_row_groups)]
+        starts = np.cumsum([0, *(group.num_rows for group in groups)]).tolist()
+        first, stop = (_first_row(starts, index, share.count) for index in (share.index, share.index + 1))
+        # pyarrow takes a dot in a name to select a nested field.
+        wanted = None if any("." in name for name in names) else names
+        for number, (group, row) in enumerate(zip(groups, starts)):
+            if row >= stop or row + group.num_rows <= first:
+                continue
+            batch_rows = min(max(_READ_BYTES * group.num_rows // max(group.total_byte_size, 1), 1), _BATCH_ROWS)
+            for batch in parquet.iter_batches(batch_rows, [number], wanted, use_threads=False):
+                if ROW.name in names:
+                    batch = batch.append_column(ROW, numbers(np.arange(row, row + len(batch))))
+                if row + len(batch) > first:
+                    yield batch[max(first - row, 0) : stop - row]
+                if (row := row + len(batch)) >= stop:
+                    return
 
 
 def read_batches(path: str, names: list[str]) -> Iterator[pa.RecordBatch]:
-    with _opened(path) as file:
-        # pyarrow takes a dot in a name to select a nested field.
-        wanted = None if any("." in name for name in names) else names
-        for group in range(file.num_row_groups):
-            metadata = file.metadata.row_group(group)
-            rows = _READ_BYTES * metadata.num_rows // max(metadata.total_byte_size, 1)
-            yield from file.iter_batches(min(max(rows, 1), 1024), [group], wanted, use_threads=False)
+    """All rows of a file on this disk."""
+    with LocalStorage().open(path) as file:
+        yield from read_share(path, file, names)

@@ -1,0 +1,95 @@
+"""One task of a job, as every engine runs it: read some splits, transform their rows, write parts."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from chunkparse.engines.ledger import Ledger
+from chunkparse.engines.transform import Bound, traced
+from chunkparse.io.corpus import Corpus
+from chunkparse.io.partitions import by_partition
+from chunkparse.io.splits import Split, Watch, read_task
+from chunkparse.io.storage import Storage
+from chunkparse.io.writing import DEFAULT_CODEC, STAGED, PartWriter, empty_file, part_name
+
+
+class Rows(NamedTuple):
+    """Some output, all from one input file and for one partition folder."""
+
+    path: str
+    partition: str
+    batch: pa.RecordBatch
+
+
+@dataclass(frozen=True)
+class WriteOrder:
+    """What all tasks of one `Engine.write` have in common, but for the transform, which is large."""
+
+    corpus: Corpus  # without its files
+    transformed: pa.Schema  # what the transform gives
+    folder: str
+    partition_by: Sequence[str] = ()
+    codec: str = DEFAULT_CODEC
+
+    @staticmethod
+    def of(corpus: Corpus, transform: Bound, folder: str, partition_by: Sequence[str] = ()) -> "WriteOrder":
+        return WriteOrder(corpus.only([]), output_schema(corpus, transform), folder, tuple(partition_by))
+
+    @property
+    def stored(self) -> pa.Schema:
+        """The columns of the parts. The values of partition columns are in the names of their folders."""
+        return pa.schema(field for field in self.transformed if field.name not in self.partition_by)
+
+    @property
+    def schema(self) -> pa.Schema:
+        """The same without an engine's notes on each column, and with those on the whole file."""
+        return pa.schema([field.remove_metadata() for field in self.stored], self.transformed.metadata)
+
+    def with_metadata(self, metadata: dict[str, str]) -> "WriteOrder":
+        return replace(self, transformed=self.transformed.with_metadata(metadata))
+
+    def rows(self, transform: Bound, batches: Iterator[pa.RecordBatch], ledger: Ledger) -> Iterator[Rows]:
+        schema = self.schema
+        for path, columns in traced(transform, self.corpus.columns, batches, ledger):
+            whole = pa.record_batch(columns, self.transformed)
+            for partition, batch in by_partition(whole, self.partition_by):
+                yield Rows(path, partition, pa.record_batch(batch.columns, schema))
+            del columns, whole, batch  # a giant document's result must not wait around for the next one's
+
+
+def output_schema(corpus: Corpus, transform: Bound) -> pa.Schema:
+    return pa.schema([*map(corpus.columns.field, transform.kept), *transform.added])
+
+
+def write_rows(order: WriteOrder, rows: Iterator[Rows], storage: Storage, ledger: Ledger, number: int) -> None:
+    with PartWriter(storage, order.folder, order.schema, order.codec, number) as writer:
+        for path, partition, batch in rows:
+            ledger.add_rows(writer.add(batch, partition), path, len(batch))
+            del batch
+    ledger.staged |= writer.staged
+
+
+def write_task(
+    order: WriteOrder,
+    transform: Bound,
+    splits: Sequence[Split],
+    storage: Storage,
+    number: int,
+    watch: Watch | None = None,
+) -> Ledger:
+    """The parts are named only in the ledger, so those of an attempt that fails are never published."""
+    ledger = Ledger(writers={"direct"})
+    batches = read_task(order.corpus, splits, storage, ledger.fingerprints, watch)
+    write_rows(order, order.rows(transform, batches, ledger), storage, ledger, number)
+    return ledger
+
+
+def with_a_part(order: WriteOrder, storage: Storage, ledger: Ledger) -> Ledger:
+    """Give a result without rows one part, so that it has its schema."""
+    if not ledger.parts:
+        name = part_name(0)
+        storage.write(f"{order.folder}/{name}{STAGED}", empty_file(order.schema))
+        ledger.parts[name], ledger.staged[name] = [], name + STAGED
+    return ledger

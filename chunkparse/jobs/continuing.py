@@ -1,0 +1,82 @@
+"""Whether a run may go on with an earlier one's output, also after an upgrade, and with which model and columns."""
+
+from dataclasses import replace
+from typing import Any
+
+import pyarrow as pa
+
+from chunkparse.errors import ChunkparseError
+from chunkparse.io.corpus import INTERNAL, Corpus
+from chunkparse.io.results import REPORT, read_json
+from chunkparse.io.schemas import SchemaConflict, merge_schemas
+from chunkparse.io.storage import Entry, Storage
+from chunkparse.jobs.job import Job, input_columns
+from chunkparse.jobs.state import STATE, Weights
+from chunkparse.models.kinds import find_kind
+from chunkparse.models.store import shipped_models
+from chunkparse.progress import log
+from chunkparse.settings import adjustable_keys, flatten
+
+REMEDY = "write to another output, or redo this one with --mode overwrite"
+
+
+def model_to_continue(storage: Storage, output: str, mode: str) -> str | None:
+    """The shipped model that an incremental job has used so far. It stays that job's default."""
+    if mode != "incremental":
+        return None
+    output = storage.resolve(output)
+    job = read_json(storage, f"{output}/{REPORT}") or read_json(storage, f"{output}/{STATE}").get("job", {})
+    name = (job.get("model") or {}).get("name")
+    return str(name) if name in shipped_models() else None
+
+
+def differences(before: dict[str, Any], now: dict[str, Any]) -> list[str]:
+    """Between two descriptions of a job. A key that a later release has added is none."""
+    before, now = flatten({"partition_by": None} | before), flatten(now)
+    # One model may go by several paths.
+    return [key for key in before if key != "model.name" and before[key] != now.get(key)]
+
+
+def check_same_job(output: str, before: dict[str, Any], now: dict[str, Any]) -> None:
+    """New weights under the old name are the same job, even if their own settings have other defaults."""
+    differing, old, new = differences(before, now), Weights.of(before), Weights.of(now)
+    is_retrained = old and new and old.name == new.name and old.identity != new.identity
+    if old and is_retrained:
+        own = {f"settings.{key}" for key in adjustable_keys(find_kind(old.kind).settings)}
+        differing = [key for key in differing if key not in own and not key.startswith("model.")]
+    if differing:
+        raise ChunkparseError(f"{output} was made with a different {', '.join(differing)}; {REMEDY}")
+    if old and is_retrained:
+        log.warning(
+            "the model %s has new weights, which parse what is new; %s lists under `weights` which parts each has "
+            "parsed. To parse everything anew, use --mode overwrite",
+            old.name,
+            REPORT,
+        )
+
+
+def _merged(job: Job, corpus: Corpus, before: pa.Schema, now: pa.Schema) -> pa.Schema:
+    others = " or a file after it" if len(corpus.files) > 1 else ""
+    try:
+        return merge_schemas([(f"the files behind {job.output.path}", before), (corpus.files[0].path + others, now)])
+    except SchemaConflict:
+        if corpus.is_parquet:
+            job.engine.file_schema(job.listing.files)  # names both files, if the earlier one is still there
+        raise
+
+
+def open_with_columns(job: Job, files: list[Entry], known: pa.Schema) -> Corpus:
+    """The files with the `known` columns of earlier runs, widened where they need it."""
+    found = job.open(files, known)
+    corpus = job.engine.carried(found, known)
+    own, now = input_columns(found), input_columns(corpus)
+    if added := [field for field in now if field.name not in known.names]:
+        changes = ", ".join(f"{field.name}: absent then, {field.type} now" for field in added)
+        raise ChunkparseError(f"the input's schema differs from that of {job.output.path} ({changes}); {REMEDY}")
+    # Where the files have the type that they had, the engine's choice of type stands.
+    before = pa.schema(now.field(field.name) if field in own else field for field in known)
+    with_notes = {(field.name, field.type): field for field in (*known, *now)}
+    fields = [with_notes.get((field.name, field.type), field) for field in _merged(job, corpus, before, now)]
+    if corpus.decoder is not None:
+        return corpus
+    return replace(corpus, schema=pa.schema([*fields, *(field for field in corpus.schema if field.name in INTERNAL)]))

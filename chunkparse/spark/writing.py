@@ -1,0 +1,214 @@
+"""The three ways in which a Spark job's rows become Parquet files.
+
+    direct  the workers encode them and write them to a disk that they share
+    piped   the workers encode them, and Spark copies the bytes to any file system
+    spark   Spark's own writer, which is slower but honours every setting
+
+Each leaves its files where they were committed, and names them in the ledger. Publishing moves them, once.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial, reduce
+from typing import Any, NamedTuple
+from urllib.parse import unquote
+
+import numpy as np
+import pyarrow as pa
+from pyspark import Accumulator, Broadcast
+from pyspark.sql import DataFrame, DataFrameWriter, SparkSession
+from pyspark.sql import functions as F
+from pyspark.sql.types import NullType
+
+from chunkparse.batches.arrays import numbers, strings
+from chunkparse.engines.ledger import Ledger
+from chunkparse.engines.tasks import WriteOrder, write_rows
+from chunkparse.engines.transform import Bound
+from chunkparse.errors import EngineFailure
+from chunkparse.io.listing import is_hidden
+from chunkparse.io.storage import Entry, LocalStorage, Storage, is_local
+from chunkparse.io.writing import part_name
+from chunkparse.progress import log
+from chunkparse.spark.columns import has_declared_types, has_spark_only_types, spark_schema
+from chunkparse.spark.feeds import Feed
+from chunkparse.spark.footers import SPARK_SCHEMA
+from chunkparse.spark.frames import spark_fields
+from chunkparse.spark.piping import SEPARATOR, pieces
+from chunkparse.spark.reading import OPTIONS, as_uri
+from chunkparse.spark.settings import WRITER, Settings
+from chunkparse.spark.workers import Batches, ByPartition, this_partition
+
+_CODECS = {"snappy": "snappy", "zstd": "zstd", "gzip": "gzip", "none": "none", "uncompressed": "none"}
+_PIECE = pa.field("piece", pa.string())
+_KEY = pa.field("_chunkparse_key", pa.int32())  # of one of a task's files
+_WRITE_OPTIONS = {
+    **{key: value for key, value in OPTIONS.items() if key.startswith("fs.")},
+    "maxRecordsPerFile": "0",
+    # A task's commit is then the only move. The folder is private, so the job's commit need not be atomic.
+    "mapreduce.fileoutputcommitter.algorithm.version": "2",
+    "mapreduce.fileoutputcommitter.marksuccessfuljobs": "false",
+}
+
+
+def why_only_spark(settings: Settings, order: WriteOrder) -> str | None:
+    """What the workers cannot do, if anything."""
+    needs_pipe = settings.writer == "piped" or not is_local(order.folder)
+    reasons = [
+        (settings.parquet_properties, f"{', '.join(settings.parquet_properties)} is set"),
+        (settings.codec not in _CODECS, f"the codec is {settings.codec}"),
+        (has_spark_only_types(order.transformed), "a column has a type that only Spark knows"),
+        (needs_pipe and order.partition_by, "the output is partitioned"),
+        (needs_pipe and not settings.has_plain_commits and settings.writer == "auto", "the commit protocol is unknown"),
+    ]
+    return next((reason for applies, reason in reasons if applies), None)
+
+
+def choose_writer(settings: Settings, order: WriteOrder) -> str:
+    if settings.writer == "spark":
+        return "spark"
+    if reason := why_only_spark(settings, order):
+        log.info("Spark's own writer is used, which is slower, because %s", reason)
+        return "spark"
+    return "direct" if settings.writer == "auto" and is_local(order.folder) else "piped"
+
+
+class _Account(NamedTuple):
+    """Of one task. Its parts are not named yet: they go by their keys."""
+
+    ledger: Ledger
+    partitions: list[str]  # by key
+    size: int | None = None  # of its one file, if the task encoded that
+
+
+Accounts = Accumulator[dict[int, _Account]]
+
+
+def _write_directly(order: WriteOrder, transform: Broadcast[Bound], batches: Batches, ledger: Ledger) -> list[Ledger]:
+    write_rows(order, order.rows(transform.value, batches, ledger), LocalStorage(), ledger, this_partition())
+    return [ledger]
+
+
+def _encode(
+    order: WriteOrder, transform: Broadcast[Bound], accounts: Accounts, batches: Batches, ledger: Ledger
+) -> Iterator[list[pa.Array]]:
+    def counted() -> Batches:
+        for path, _, batch in order.rows(transform.value, batches, ledger):
+            ledger.add_rows("0", path, len(batch))
+            yield batch
+            del batch
+
+    size = 0
+    for piece in pieces(counted(), order.schema, order.codec):
+        size += len(piece) + len(SEPARATOR)
+        yield [strings(piece, np.array([0, len(piece)], np.int32))]
+    accounts.add({this_partition(): _Account(ledger, [""], size)})
+
+
+def _hand_over(
+    order: WriteOrder, transform: Broadcast[Bound], accounts: Accounts, batches: Batches, ledger: Ledger
+) -> Iterator[list[pa.Array]]:
+    """Spark may reorder the rows of a partitioned output, so there each input file has files of its own."""
+    keys: dict[tuple[str, str], int] = {}
+    for path, partition, batch in order.rows(transform.value, batches, ledger):
+        key = keys.setdefault((partition, path if order.partition_by else ""), len(keys))
+        ledger.add_rows(str(key), path, len(batch))
+        yield [*batch.columns, numbers(np.full(len(batch), key, np.int32))]
+        del batch
+    accounts.add({this_partition(): _Account(ledger, [partition for partition, _ in keys])})
+
+
+def _task_of(file: Entry) -> int:
+    """Spark names each task's files part-<task>-..."""
+    return int(file.name.split("-")[1])
+
+
+def name_parts(accounts: Mapping[int, _Account], files: list[Entry], folder: str) -> Ledger:
+    """Match the tasks' accounts with the files that Spark committed below the folder."""
+    found: dict[tuple[int, str], list[Entry]] = {}
+    for file in files:
+        name, _, key = file.path.split("/")[-2].partition("=")
+        found.setdefault((_task_of(file), key if name == _KEY.name else "0"), []).append(file)
+    if {task for task, _ in found} - accounts.keys() - {0}:  # task 0 writes a file even if there are no tasks
+        raise EngineFailure("some tasks' counts did not reach the driver; run the job again")
+    merged = Ledger()
+    for task, (ledger, partitions, size) in sorted(accounts.items()):
+        by_key, ledger.parts = ledger.parts, {}
+        for key, runs in by_key.items():
+            own = found.get((task, key), [])
+            if len(own) != 1 or size not in (None, own[0].size):
+                raise EngineFailure(
+                    f"task {task} did not leave one file of the length that it wrote in {folder}; "
+                    f"run the job again, and if this recurs, set {WRITER} to spark"
+                )
+            name = partitions[int(key)] + part_name(task)
+            ledger.parts[name], ledger.staged[name] = runs, own[0].path.removeprefix(f"{folder}/")
+        merged.merge(ledger)
+    return merged
+
+
+@dataclass(frozen=True)
+class Writing:
+    """One call of `Engine.write`."""
+
+    session: SparkSession
+    settings: Settings
+    storage: Storage
+    order: WriteOrder
+    transform: Broadcast[Bound]
+
+    def _for_workers(self) -> WriteOrder:
+        order = replace(self.order, codec=_CODECS[self.settings.codec])
+        if not has_declared_types(order.transformed):
+            return order
+        return order.with_metadata({SPARK_SCHEMA.decode(): spark_schema(order.stored).json()})
+
+    def _accounts(self) -> Accounts:
+        empty: dict[int, Any] = {}
+        return self.session.sparkContext.accumulator(empty, ByPartition())
+
+    def _committed(self, folder: str) -> list[Entry]:
+        top = self.storage.children(folder)
+        below = [file for each in top if each.name.startswith(_KEY.name) for file in self.storage.children(each.path)]
+        files = [file for file in (*top, *below) if not file.is_folder and not is_hidden(file.name)]
+        if self.settings.has_plain_commits or not files:
+            return files
+        # Databricks, for one, leaves the files of failed attempts in place, and hides them from Spark's reader.
+        shown = self.session.read.format("parquet").schema("x int").load(as_uri(folder)).inputFiles()
+        names = {tuple(unquote(uri).split("/")[-2:]) for uri in shown}
+        return [file for file in files if tuple(file.path.split("/")[-2:]) in names]
+
+    def _rows(self, feed: Feed, accounts: Accounts) -> DataFrame:
+        fields = [*spark_schema(self.order.stored), *spark_fields([_KEY])]
+        return feed.frame(partial(_hand_over, self.order, self.transform, accounts), fields)
+
+    def _parquet(self, frame: DataFrame) -> DataFrameWriter:
+        for field in frame.schema:
+            if field.dataType == NullType():  # which Spark 3.5 cannot write
+                frame = frame.withColumn(field.name, F.lit(None).cast("string"))
+        return frame.write.options(**_WRITE_OPTIONS, compression=self.settings.codec)
+
+    def write(self, feed: Feed, writer: str, number: int) -> Ledger:
+        if writer == "direct":
+            return Ledger.of(feed.collect(partial(_write_directly, self._for_workers(), self.transform)))
+        folder, accounts = f"{self.order.folder}/{number}", self._accounts()
+        if writer == "piped":
+            task = partial(_encode, self._for_workers(), self.transform, accounts)
+            piped = feed.frame(task, spark_fields([_PIECE])).write
+            piped.options(**_WRITE_OPTIONS, lineSep=SEPARATOR, compression="none").text(as_uri(folder))
+        elif self.order.partition_by:
+            self._parquet(self._rows(feed, accounts)).partitionBy(_KEY.name).parquet(as_uri(folder))
+        else:
+            self._parquet(self._rows(feed, accounts).drop(_KEY.name)).parquet(as_uri(folder))
+        return name_parts(accounts.value, self._committed(folder), self.order.folder)
+
+    def write_totals(self, feeds: list[Feed], totals: Mapping[str, str]) -> Ledger:
+        """Rows that agree but for the `totals` become one, so no part belongs to any input file."""
+        accounts, names = [self._accounts() for _ in feeds], self.order.schema.names
+        rows = reduce(DataFrame.union, map(self._rows, feeds, accounts))
+        merged = (getattr(F, function)(name).alias(name) for name, function in totals.items())
+        grouped = rows.groupBy(*(name for name in names if name not in totals)).agg(*merged)
+        self._parquet(grouped.select(*names)).parquet(as_uri(self.order.folder))
+        ledger = Ledger.of(account.ledger for each in accounts for account in each.value.values())
+        ledger.staged = {file.name: file.name for file in self._committed(self.order.folder)}
+        ledger.parts = {name: [] for name in ledger.staged}
+        return ledger
