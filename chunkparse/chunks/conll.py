@@ -12,7 +12,7 @@ from chunkparse.errors import ChunkparseError
 from chunkparse.native.jit import Array
 from chunkparse.trees.forest import Forest, Tags
 from chunkparse.trees.negra import is_negra
-from chunkparse.trees.penn import unescape
+from chunkparse.trees.penn import skip_between, unescape
 from chunkparse.trees.tokens import Tokens, offsets_of
 from chunkparse.trees.tree import Tree
 
@@ -22,7 +22,7 @@ _UNTYPED = "NP"  # Ramshaw and Marcus's files have bare I, O and B, for noun phr
 _LABEL = re.compile(r"O|\.|(?P<prefix>[IBE\[\]])(?:-(?P<type>\w[\w$+|/.-]*))?")
 _FIRST_OF_PAIR = re.compile(r"\.|\[(-.*)?")
 _LAST_OF_PAIR = re.compile(r"\.|\](-.*)?")
-_TREEBANK_START = re.compile(r"(?:[\s\x1a]|(?:\*x\*|#|%%|;;).*)*+(?P<line>\(.*|\Z)")
+_LINE = re.compile(".*")
 _PREFIXES = {"IOB2": "OIB", "IOE2": "OIE", "IO": "OI", "[": ".[", "]": ".]"}
 
 
@@ -71,10 +71,10 @@ def is_conll(text: str) -> bool:
     """Whether it is not a treebank. A column file too may start with a bracket, as its first word."""
     if is_negra(text):
         return False
-    start = _TREEBANK_START.match(text)
-    if start is None:
+    first_line = _LINE.match(text, skip_between(text))
+    fields = first_line[0].split() if first_line else []
+    if fields and not fields[0].startswith("("):
         return True
-    fields = start["line"].split()
     return any(map(_LABEL.fullmatch, fields[1:3])) and not fields[-1].endswith(")")
 
 

@@ -9,7 +9,7 @@ from chunkparse.chunks.from_trees import as_chunks
 from chunkparse.errors import ChunkparseError
 from chunkparse.files import list_files, read_bytes
 from chunkparse.trees.tree import Tree
-from chunkparse.trees.treebanks import decode_treebank, read_trees
+from chunkparse.trees.treebanks import decode_treebank, trees_in
 
 
 class Annotated(NamedTuple):
@@ -26,10 +26,13 @@ def read_annotated(path: Path, *, keep_wordless: bool = False, guesses_of: Colle
     """A file or a folder. Where a folder has both formats, its trees are reduced to chunks."""
     texts = {file: text for file in list_files([path], "data") if (text := read_either(file)).strip()}
     if not any(map(is_conll, texts.values())):
-        return Annotated(read_trees([path], keep_wordless=keep_wordless), False)
+        return Annotated(trees_in(path, texts.items(), keep_wordless), False)
     trees = []
     for file, text in texts.items():
-        trees += parse_conll(text, str(file), guesses_of).trees() if is_conll(text) else as_chunks(read_trees([file]))
+        if is_conll(text):
+            trees += parse_conll(text, str(file), guesses_of).trees()
+        else:
+            trees += as_chunks(trees_in(file, [(file, text)]))
     return Annotated(trees, True)
 
 

@@ -12,7 +12,7 @@ from chunkparse.engines.choosing import open_engine
 from chunkparse.engines.interface import EngineChoice
 from chunkparse.io.fetching import fetch_annotated
 from chunkparse.jobs import training
-from chunkparse.jobs.evaluation import score_model
+from chunkparse.jobs.evaluation import model_conventions, score_model
 from chunkparse.jobs.training_data import read_training_data
 from chunkparse.models.loading import configure_stored
 from chunkparse.models.recipes import read_recipe
@@ -86,4 +86,5 @@ def train(
         model = training.train(engine, recipe, data, output, mode)
     log.info("wrote %s", output)
     if gold:
-        click.echo(scores(score_model(configure_stored(output, model, {}).pipeline(), gold, gold_tags)))
+        pipeline = configure_stored(output, model, {}).pipeline()
+        click.echo(scores(score_model(pipeline, gold, gold_tags, conventions=model_conventions(model))))

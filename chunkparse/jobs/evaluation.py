@@ -12,6 +12,7 @@ from chunkparse.chunks.reading import Annotated
 from chunkparse.chunks.scoring import score_chunks
 from chunkparse.errors import ChunkparseError
 from chunkparse.models.store import StoredModel
+from chunkparse.plurals import counted
 from chunkparse.progress import log
 from chunkparse.text.sentences import cut_long_sentences
 from chunkparse.trees.conventions import Conventions, usual_conventions
@@ -62,16 +63,16 @@ def align(gold: Sequence[Tree], predicted: Sequence[Tree], source: str) -> Itera
     """Pair another parser's trees with the gold ones. A tree with no words stands for a failed parse."""
     if len(gold) != len(predicted):
         raise ChunkparseError(
-            f"{source} has {len(predicted)} trees and the gold data {len(gold)}; give one tree per sentence, "
-            "and (TOP) for a sentence with no parse"
+            f"{source} has {counted(len(predicted), 'tree')} and the gold data {len(gold):,}; give one tree per "
+            "sentence, and (TOP) for a sentence with no parse"
         )
     for number, (wanted, tree) in enumerate(zip(gold, predicted), 1):
         if not tree.words:
             yield Prediction(Tree(wanted.words, [""] * len(wanted.words), []), False)
         elif len(tree.words) != len(wanted.words):
             raise ChunkparseError(
-                f"{source}: tree {number} has {len(tree.words)} words and the gold tree {len(wanted.words)}; "
-                "parse the gold tokens, in the gold order"
+                f"{source}: tree {number} has {counted(len(tree.words), 'word')} and the gold tree "
+                f"{len(wanted.words)}; parse the gold tokens, in the gold order"
             )
         else:
             whole = tree.brackets and tree.brackets[0].last - tree.brackets[0].first + 1 == len(tree.words)

@@ -16,13 +16,14 @@ from chunkparse.errors import ChunkparseError
 from chunkparse.io.results import StoredResults
 from chunkparse.io.storage import LocalStorage
 from chunkparse.jobs.checkpoints import StoredCheckpoints
-from chunkparse.jobs.evaluation import score_model
+from chunkparse.jobs.evaluation import model_conventions, score_model
 from chunkparse.jobs.publishing import Output, check_apart, holding
 from chunkparse.jobs.training_data import read_training_data
 from chunkparse.models.loading import configure_stored
 from chunkparse.models.recipes import Recipe
 from chunkparse.models.store import MANIFEST, StoredModel
 from chunkparse.native.jit import Array
+from chunkparse.plurals import counted
 from chunkparse.progress import log
 from chunkparse.training.checkpoints import Checkpoints
 from chunkparse.training.data import TrainingData
@@ -57,7 +58,8 @@ def _checkpoints(output: Output, recipe: Recipe, description: list[dict[str, Any
 def train(engine: Engine, recipe: Recipe, paths: Sequence[str | Path], output: str, mode: str) -> StoredModel:
     with _model_output(engine, paths, output, mode) as held:
         data, description = read_training_data(paths, engine, recipe.flat, recipe.driver_trees)
-        log.info("training on %d trees, %d tokens", len(data.treebank), len(data.treebank.tags.ids))
+        trees, tokens = counted(len(data.treebank), "tree"), counted(len(data.treebank.tags.ids), "token")
+        log.info("training on %s, %s", trees, tokens)
         data = replace(data, checkpoints=_checkpoints(held, recipe, description))
         model = recipe.train(data, data=description)
         for name, content in model.files().items():
@@ -80,7 +82,8 @@ def _score_fold(split: _Split, task: tuple[Recipe, int]) -> dict[str, Any]:
     data = TrainingData(split.treebank.select(kept), split.sources[kept], results=StoredResults(LocalStorage()))
     model = recipe.train(data)
     gold = Annotated(list(split.treebank.select(held_out).trees()), recipe.flat)
-    return score_model(configure_stored(recipe.kind, model, {}).pipeline(), gold, split.gold_tags)
+    pipeline = configure_stored(recipe.kind, model, {}).pipeline()
+    return score_model(pipeline, gold, split.gold_tags, conventions=model_conventions(model))
 
 
 def cross_validate(
@@ -92,7 +95,9 @@ def cross_validate(
     """
     main = np.flatnonzero(data.sources == 0)
     if folds > len(main):
-        raise ChunkparseError(f"{len(main)} sentences cannot make {folds} folds; lower --folds, or give more data")
+        raise ChunkparseError(
+            f"{counted(len(main), 'sentence')} cannot make {folds} folds; lower --folds, or give more data"
+        )
     assigned = np.full(len(data.sources), -1)
     assigned[main] = np.arange(len(main)) * folds // len(main)
     split = _Split(data.treebank, data.sources, assigned, gold_tags)

@@ -31,23 +31,28 @@ def decode_treebank(data: bytes, source: str) -> str:
         raise
 
 
-def parse_treebank(data: bytes, source: str, skip: Callable[[MalformedTree], None] | None = None) -> Iterator[Tree]:
-    """The trees in a file's bytes, also those without words. A malformed one raises, or is handed to `skip`."""
-    text = decode_treebank(data, source)
+def parse_text(text: str, source: str, skip: Callable[[MalformedTree], None] | None = None) -> Iterator[Tree]:
+    """The trees in a file's text, also those without words. A malformed one raises, or is handed to `skip`."""
     return (parse_negra if is_negra(text) else parse_trees)(text, source, skip)
+
+
+def parse_treebank(data: bytes, source: str, skip: Callable[[MalformedTree], None] | None = None) -> Iterator[Tree]:
+    """The same from its bytes."""
+    return parse_text(decode_treebank(data, source), source, skip)
+
+
+def trees_in(path: Path, texts: Iterable[tuple[Path, str]], keep_wordless: bool = False) -> list[Tree]:
+    """The trees in the files at a path, given each one's text. It is an error if there are none."""
+    trees = [tree for file, text in texts for tree in parse_text(text, str(file)) if tree.words or keep_wordless]
+    if not trees:
+        raise ChunkparseError(f"{path} holds no trees; expected bracketed trees or a NEGRA export")
+    return trees
 
 
 def read_trees(paths: Iterable[Path], *, keep_wordless: bool = False) -> list[Tree]:
     """The trees in some files and folders. It is an error if any one of those has none."""
     trees: list[Tree] = []
     for path in paths:
-        found = [
-            tree
-            for file in list_files([path], "treebank")
-            for tree in parse_treebank(read_bytes(file), str(file))
-            if tree.words or keep_wordless
-        ]
-        if not found:
-            raise ChunkparseError(f"{path} holds no trees; expected bracketed trees or a NEGRA export")
-        trees += found
+        texts = ((file, decode_treebank(read_bytes(file), str(file))) for file in list_files([path], "treebank"))
+        trees += trees_in(path, texts, keep_wordless)
     return trees

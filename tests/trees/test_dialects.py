@@ -2,6 +2,7 @@
 
 import pytest
 
+from chunkparse.chunks.reading import read_annotated
 from chunkparse.trees.penn import MalformedTree, parse_trees
 
 PSD = """/* A comment (with brackets)
@@ -55,3 +56,12 @@ def test_the_chinese_treebanks_markup_is_passed_over():
     assert [tree.words for tree in parse_trees(CTB)] == [["船", "走", "。"], ["来"]]
     with pytest.raises(MalformedTree, match=":6: "):
         list(parse_trees(CTB.replace("。)) )", "。))")))
+
+
+@pytest.mark.parametrize(
+    ("text", "count", "flat"), [(PSD, 1, False), (CTB, 2, False), ("<b> SYM O\nGo VB B-VP", 1, True)]
+)
+def test_markup_at_the_start_does_not_hide_the_format(tmp_path, text, count, flat):
+    (tmp_path / "data").write_text(text, encoding="utf-8")
+    annotated = read_annotated(tmp_path / "data")
+    assert (len(annotated.trees), annotated.flat) == (count, flat)
