@@ -14,7 +14,6 @@ WAYS = ("whole sentence", "complete", "shortened", "next chunk attached", "exten
 WHOLE_SENTENCE, COMPLETE, SHORTENED, ATTACHED, EXTENDED, BY_TAGS = range(len(WAYS))
 MATCH = np.dtype([(name, np.int32) for name in ("way", "instance", "start", "length")])
 ANY_PHRASE = -3
-_NEIGHBOURS = 8  # on each side of the query's place, for a partial match
 _LEAST_OVERLAP = 2
 
 
@@ -51,16 +50,32 @@ def _complete_match(base: InstanceBase, given: Input, start: int, end: int, labe
 
 
 @routine
+def _commonest_sharing(base: InstanceBase, given: Input, start: int, end: int, label: int, overlap: int) -> int:
+    """Of the instances with this label that share just so many words from the left, and their tags. Or NONE."""
+    words, instances, best = given.words[start:end], base.words.instances, NONE
+    for number in range(locate(base.words, words[:overlap]), len(instances)):
+        instance, shared = instances[number], shared_length(base.words, number, words)
+        if shared < overlap:
+            break
+        is_better = shared == overlap and (best == NONE or instance.count > instances[best].count)
+        if is_better and instance.label == label and _same_tags(base, instance, given.tags[start : start + overlap]):
+            best = number
+    return best
+
+
+@routine
 def _partial_match(base: InstanceBase, given: Input, start: int, end: int, label: int) -> tuple[int, int]:
-    """The instance with this label that shares the most words from the left, and how many."""
-    words, best, overlap, count = given.words[start:end], NONE, 0, 0
+    """The instance with this label that shares the most words from the left, and how many. Or NONE and 0."""
+    words, longest = given.words[start:end], 0
     place = locate(base.words, words)
-    for number in range(max(place - _NEIGHBOURS, 0), min(place + _NEIGHBOURS, len(base.words.instances))):
-        instance, shared = base.words.instances[number], shared_length(base.words, number, words)
-        is_better = shared > overlap or (shared == overlap and instance.count > count)
-        if instance.label == label and is_better and _same_tags(base, instance, given.tags[start : start + shared]):
-            best, overlap, count = number, shared, wide(instance.count)
-    return best, overlap
+    # In dictionary order, no instance shares more with the query than one of its two neighbours does.
+    for number in range(max(place - 1, 0), min(place + 1, len(base.words.instances))):
+        longest = max(longest, shared_length(base.words, number, words))
+    for overlap in range(longest, _LEAST_OVERLAP - 1, -1):
+        found = _commonest_sharing(base, given, start, end, label, overlap)
+        if found != NONE:
+            return found, overlap
+    return NONE, 0
 
 
 @routine

@@ -63,6 +63,15 @@ def test_each_way_to_a_tree(tusbl, text, ways, wanted):
     assert brackets(tusbl.parse(tokens, tags)) == wanted
 
 
+def test_a_partial_match_is_found_among_many_of_another_label(tmp_path):
+    others = "".join(f"(Y (A big) (N dog) (P word{number}))" for number in range(200))
+    (tmp_path / "trees").write_text(STORED + others)
+    (tmp_path / "grammar").write_text(GRAMMAR)
+    models = Models(tmp_path / "trees", ["tusbl"], grammar=str(tmp_path / "grammar"), **{"tagger.clusters": ""})
+    forest = models.pipeline("tusbl").method.parse(*split("big/A dog/N food/N"))
+    assert brackets(forest) == [("NP", 0, 2), ("NML", 0, 1)]
+
+
 def test_shortening_leaves_no_phrase_twice(tusbl):
     base = tusbl.base
     (instance,) = base.words.instances[(base.words.instances["length"] == 4) & (base.words.instances["size"] == 4)]
