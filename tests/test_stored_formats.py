@@ -39,7 +39,8 @@ def test_a_model_parses_as_it_did(name):
 @pytest.mark.parametrize(("recipe", "key", "folder"), [("tsuruoka", "rules", "rules"), ("tp3", "database", "treetops")])
 def test_stored_counts_train_the_model_that_fresh_ones_do(cli, tmp_path, recipe, key, folder):
     command = ["train", recipe, "--data", TINY, "--set=tagger.clusters=", "--set=tagger.weights=9000", "--output"]
-    assert cli(*command, tmp_path / "fresh").code == 0
+    as_then = ["--set=phrasal=false"] * (key == "database")  # format 1 has only that reading
+    assert cli(*command, tmp_path / "fresh", *as_then).code == 0
     assert cli(*command, tmp_path / "stored", f"--set={key}={STORED / folder}").code == 0
     assert (tmp_path / "stored/arrays.npz").read_bytes() == (tmp_path / "fresh/arrays.npz").read_bytes()
 

@@ -11,7 +11,7 @@ import numpy as np
 from chunkparse.native.jit import Array, Record, inline, kernel, routine, wide
 from chunkparse.parsers.finite_state.automata import DEAD, START, step
 from chunkparse.parsers.finite_state.sequences import Sequences
-from chunkparse.parsers.thin.pieces import Table
+from chunkparse.parsers.thin.pieces import RUN_MARK, Table
 from chunkparse.trees.forest import NONE
 from chunkparse.trees.tokens import offsets_of, owners
 
@@ -87,7 +87,8 @@ def _winners(table: Table, roots: Array, scores: Array) -> tuple[Array, Array]:
 
 
 def make_weights(table: Table, symbol_count: int) -> Weights:
-    pieces, sizes = table.pieces, np.diff(table.pieces.bracket_offsets)
+    pieces = table.pieces
+    sizes = np.bincount(owners(pieces.bracket_offsets), pieces.brackets[:, 0] != RUN_MARK, len(pieces.counts))
     is_top = pieces.groups == TOPS
     is_basic = sizes == np.where(is_top, 0, 1)  # a rule, or the top over a finished tree: these count each node once
     counts, roots = pieces.counts - _DISCOUNT * ~is_basic, np.where(is_top, symbol_count, pieces.symbols)

@@ -7,23 +7,33 @@ Cut at level 1, (S (NP (DT The) (NN cat)) (VP (VBD saw) (NP (PRP it))) (. .)) gi
     rule      VBD [NP]          (VP _ _)
     rule      [NP]              _                    the filled tree carries it up a level; so too the stop
     fragment  [NP] VBD [NP] .   (S _ (VP _ _) _)     a phrase that stands two or more levels above the cut
+
+That is the plain reading, which leaves tags beside phrases. In the phrasal reading, the paper's, each run of such
+tags is chunked first under its parent's label, so that from level 1 on a bottom has only labels:
+
+    top       [NP] [VP] [NP] [S]   (S _ (VP (* _) _) (* _))
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import count, groupby
+from operator import itemgetter
 from typing import Any, ClassVar
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from chunkparse.errors import ChunkparseError
 from chunkparse.training.data import Results
-from chunkparse.trees.tree import Tree
+from chunkparse.trees.tree import TOP_LEVEL, Tree
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 has only the plain reading
 JOB = "treetops"
 TOP, RULE, FRAGMENT = "top", "rule", "fragment"
+_PHRASAL = "phrasal_"  # in a database, before the kinds of that reading
 SLOT = "_"
+RUN = "*"  # in a top, (* _) is a slot whose chunk is no phrase: its children go to the phrase above
 FRAGMENT_HEIGHT = 3
 SCHEMA = pa.schema(
     [("kind", pa.string()), ("level", pa.int32()), ("bottom", pa.string()), ("top", pa.string()), ("count", pa.int64())]
@@ -31,45 +41,72 @@ SCHEMA = pa.schema(
 Entry = tuple[str, int, str, str]
 
 
-def _children(tree: Tree) -> list[list[int]]:
-    """Of each phrase, then of the root. Tokens are numbered after the root."""
-    root = len(tree.brackets)
-    children: list[list[int]] = [[] for _ in range(root + 1)]
-    following, unclosed = 0, [root]
-    for token in range(len(tree.words)):
-        while unclosed[-1] != root and tree.brackets[unclosed[-1]].last < token:
-            unclosed.pop()
-        while following < root and tree.brackets[following].first == token:
-            children[unclosed[-1]].append(following)
-            unclosed.append(following)
-            following += 1
-        children[unclosed[-1]].append(root + 1 + token)
-    return children
+@dataclass(eq=False)
+class _Node:
+    name: str  # as it stands in a bottom: a tag, or a label in square brackets
+    children: list["_Node"] = field(default_factory=list)
+    is_run: bool = False
+    height: int = -1  # the level at which it is chunked
+    bottom: str = ""  # what it covers at the current cut, and the part of it that lies above the cut
+    top: str = SLOT
+
+    def __post_init__(self) -> None:
+        self.bottom = self.name
+
+    @property
+    def slot(self) -> str:
+        """Its top as a part of its parent's."""
+        return f"({RUN} {self.top})" if self.is_run else self.top
 
 
-def tree_entries(tree: Tree, fragment_height: int) -> Iterator[Entry]:
-    """Kind, level, bottom and top of all that one tree adds to the database."""
-    children, root = _children(tree), len(tree.brackets)
-    names = [*(f"[{bracket.label}]" for bracket in tree.brackets), "", *tree.tags]
-    heights, unbuilt = [-1] * len(names), [*reversed(range(root)), root]
+def _gather_runs(phrase: _Node) -> list[_Node]:
+    """Put each run of tags beside a phrase under a node of its own. Return those nodes."""
+    groups = [(is_tags, list(nodes)) for is_tags, nodes in groupby(phrase.children, lambda node: not node.children)]
+    if len(groups) == 1:
+        return []
+    phrase.children = [
+        node for is_tags, nodes in groups for node in ([_Node(phrase.name, nodes, is_run=True)] if is_tags else nodes)
+    ]
+    return [node for node in phrase.children if node.is_run]
+
+
+def _nodes(tree: Tree, phrasal: bool) -> list[_Node]:
+    """All but the tags, children first. The root is last."""
+    nodes = [*(_Node(f"[{bracket.label}]") for bracket in tree.brackets), _Node("")]  # TOP_LEVEL indexes the root
+    parents = [TOP_LEVEL] * len(tree.tags)
+    for number, bracket in enumerate(tree.brackets):
+        parents[bracket.first : bracket.last + 1] = [number] * (bracket.last + 1 - bracket.first)
+    links = [(bracket.first, bracket.parent, node) for bracket, node in zip(tree.brackets, nodes)]
+    links += zip(count(), parents, map(_Node, tree.tags))
+    for _, parent, node in sorted(links, key=itemgetter(0)):
+        nodes[parent].children.append(node)
+    *phrases, root = nodes
+    runs = [run for phrase in phrases for run in _gather_runs(phrase)] if phrasal else []
+    return [*runs, *reversed(phrases), root]
+
+
+def tree_entries(tree: Tree, fragment_height: int, phrasal: bool = False) -> Iterator[Entry]:
+    """Kind, level, bottom and top of all that one tree adds to the database, in one of the two readings."""
+    unbuilt = _nodes(tree, phrasal)
+    root = unbuilt[-1]
     for node in unbuilt:
-        heights[node] = 1 + max(heights[child] for child in children[node])
-    bottoms, tops = names.copy(), [SLOT] * len(names)
-    for level in range(heights[root] + 1):
+        node.height = 1 + max(child.height for child in node.children)
+    for level in range(root.height + 1):
         for node in unbuilt:
-            below, rise = children[node], heights[node] - level + 1
-            bottom, top = " ".join([bottoms[child] for child in below]), " ".join([tops[child] for child in below])
+            bottom = " ".join([child.bottom for child in node.children])
+            top = " ".join([child.slot for child in node.children])
+            rise = node.height - level + 1
             if rise > 1:
-                yield from ((RULE, level, names[child], SLOT) for child in below if heights[child] < level)
-            if node == root:
+                yield from ((RULE, level, child.name, SLOT) for child in node.children if child.height < level)
+            if node is root:
                 yield TOP, level, bottom, top
                 continue
-            bottoms[node], tops[node] = bottom, f"({tree.brackets[node].label} {top})"
+            node.bottom, node.top = bottom, f"({node.name[1:-1]} {top})"
             if rise <= fragment_height:
-                yield RULE if rise == 1 else FRAGMENT, level, bottom, tops[node]
+                yield RULE if rise == 1 else FRAGMENT, level, bottom, node.top
         for node in unbuilt:
-            bottoms[node], tops[node] = names[node], SLOT
-        unbuilt = [node for node in unbuilt if heights[node] > level]
+            node.bottom, node.top = node.name, SLOT
+        unbuilt = [node for node in unbuilt if node.height > level]
 
 
 def tabulate(entries: Iterable[Entry]) -> pa.Table:
@@ -78,8 +115,21 @@ def tabulate(entries: Iterable[Entry]) -> pa.Table:
     return pa.table([*map(list, keys), list(counts.values())], schema=SCHEMA)
 
 
-def count_entries(trees: Iterable[Tree], fragment_height: int = FRAGMENT_HEIGHT) -> pa.Table:
-    return tabulate(entry for tree in trees for entry in tree_entries(tree, fragment_height))
+def count_entries(trees: Iterable[Tree], fragment_height: int = FRAGMENT_HEIGHT, phrasal: bool = False) -> pa.Table:
+    return tabulate(entry for tree in trees for entry in tree_entries(tree, fragment_height, phrasal))
+
+
+def count_database(trees: Sequence[Tree], fragment_height: int = FRAGMENT_HEIGHT) -> pa.Table:
+    """The entries of both readings."""
+    plain, phrasal = (count_entries(trees, fragment_height, phrasal) for phrasal in (False, True))
+    kinds = pc.binary_join_element_wise(_PHRASAL, phrasal["kind"], "")
+    return pa.concat_tables([plain, phrasal.set_column(0, "kind", kinds)])
+
+
+def entries_of(database: pa.Table, phrasal: bool) -> pa.Table:
+    """Those of one reading, as `count_entries` gives them."""
+    rows = database.filter(pc.equal(pc.starts_with(database["kind"], _PHRASAL), phrasal))
+    return rows.set_column(0, "kind", pc.replace_substring(rows["kind"], _PHRASAL, ""))
 
 
 @dataclass(frozen=True)
@@ -91,7 +141,7 @@ class EntryCounter:
     totals: ClassVar[dict[str, str]] = {"count": "sum"}
 
     def __call__(self, trees: list[Tree], counts: Counter[str]) -> pa.Table:
-        return count_entries(trees, self.fragment_height)
+        return count_database(trees, self.fragment_height)
 
 
 def _check_report(report: dict[str, Any], path: str) -> None:

@@ -1,7 +1,7 @@
 """The thin parsers as a model: their settings, and parsing a batch."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -10,18 +10,19 @@ from chunkparse.native.jit import Array
 from chunkparse.parsers.finite_state.cascade import compile_grammar, run_cascade
 from chunkparse.parsers.finite_state.grammar import Alphabet
 from chunkparse.parsers.finite_state.induction import InductionSettings
-from chunkparse.parsers.finite_state.sequences import Sequences, assemble
+from chunkparse.parsers.finite_state.sequences import Sequences, assemble, new_phrases
 from chunkparse.parsers.thin import attacher, beam
 from chunkparse.parsers.thin.database import FRAGMENT_HEIGHT
 from chunkparse.parsers.thin.deterministic import apply_level, find_and_join, longest_matches, usable_rules
 from chunkparse.parsers.thin.network import POS_LEVEL, traverse
 from chunkparse.parsers.thin.pieces import Pieces, Table
+from chunkparse.parsers.thin.runs import without_runs
 from chunkparse.settings import setting
 from chunkparse.tagging.tagger import Tagger
 from chunkparse.tagging.training import TaggerSettings
-from chunkparse.trees.forest import Forest, Tags
+from chunkparse.trees.forest import Forest, Tags, link_parents
 from chunkparse.trees.heads import with_heads
-from chunkparse.trees.tokens import Tokens, owners
+from chunkparse.trees.tokens import Tokens, offsets_of, owners
 
 MAX_LEVELS = 20
 # From tags to the phrases in the order they were built, and whether each sentence has a tree top.
@@ -30,12 +31,13 @@ Search = Callable[[Sequences], tuple[list[Array], Array]]
 
 @dataclass(frozen=True)
 class ThinSettings:
-    """conf/recipes/tp1.toml to tp5.toml explain each."""
+    """conf/recipes/tp1.toml to tp5.toml and thin-baseline.toml explain each."""
 
-    method: Literal["tp1", "tp2", "tp3", "tp4", "tp5"] = "tp2"
+    method: Literal["baseline", "tp1", "tp2", "tp3", "tp4", "tp5"] = "tp2"
     seed: int = setting(1, low=0)
     heads: str = ""
     database: str = ""
+    phrasal: bool = False
     levels: int = setting(5, low=0, high=MAX_LEVELS, adjustable=True)
     alternatives: int = setting(8, low=1, high=512, adjustable=True)
     min_share: float = setting(0.25, low=0, high=1, adjustable=True)
@@ -112,6 +114,7 @@ def _composing_attacher(arrays: Mapping[str, Array], alphabet: Alphabet, setting
 
 
 _SEARCHES = {
+    "baseline": _deterministic,
     "tp1": _network,
     "tp2": _deterministic,
     "tp3": _deterministic,
@@ -120,20 +123,37 @@ _SEARCHES = {
 }
 
 
+def _with_roots(forest: Forest, label: int) -> Forest:
+    """Section 4's baseline: each incomplete tree goes under one more phrase."""
+    partial = np.flatnonzero(~forest.complete)
+    lengths, zeros = np.diff(forest.tokens.sentences)[partial], np.zeros(len(partial))
+    roots = new_phrases(np.full(len(partial), label), firsts=zeros, ends=lengths, confidences=zeros)
+    offsets = offsets_of(np.diff(forest.offsets) + ~forest.complete)
+    phrases = link_parents(np.insert(forest.phrases, forest.offsets[partial], roots), offsets)
+    return replace(forest, phrases=phrases, offsets=offsets)
+
+
 @dataclass(frozen=True)
 class ThinParser:
     tagger: Tagger
     labels: tuple[str, ...]
     ranks: Array
     search: Search
+    usual_runs: Array | None  # in the phrasal reading
+    root_label: Array | None  # in the baseline
 
     def parse(self, tokens: Tokens, tags: Tags | None = None) -> Forest:
         known = Tags(self.tagger.tag(tokens, tags).tags, self.tagger.names)
         built, covered = self.search(Sequences.of_tags(known.ids, tokens.sentences))
-        return with_heads(assemble(tokens, known, built, covered, self.labels), self.ranks)
+        forest = assemble(tokens, known, built, covered, self.labels)
+        if self.usual_runs is not None:
+            forest = without_runs(forest, self.usual_runs)
+        if self.root_label is not None:
+            forest = _with_roots(forest, int(self.root_label[0]))
+        return with_heads(forest, self.ranks)
 
     @staticmethod
     def from_arrays(arrays: Mapping[str, Array], settings: ThinSettings) -> "ThinParser":
         tagger, labels = Tagger.from_arrays(arrays), tuple(arrays["labels"].tolist())
         search = _SEARCHES[settings.method](arrays, Alphabet(tagger.names, labels), settings)
-        return ThinParser(tagger, labels, arrays["ranks"], search)
+        return ThinParser(tagger, labels, arrays["ranks"], search, arrays.get("usual_runs"), arrays.get("root_label"))

@@ -11,12 +11,13 @@ from chunkparse.errors import ChunkparseError
 from chunkparse.native.jit import Array, kernel
 from chunkparse.parsers.finite_state.automata import Automaton, prefix_tree
 from chunkparse.parsers.finite_state.sequences import new_phrases
-from chunkparse.parsers.thin.database import SLOT
+from chunkparse.parsers.thin.database import RUN, SLOT
 from chunkparse.progress import log
 from chunkparse.trees.forest import NONE
 from chunkparse.trees.tokens import members, offsets_of, owners
 
-_SLOT, _CLOSE, _OPEN = 0, 1, 2  # a top is spelt in these codes; a label adds its number to the last
+_SLOT, _CLOSE, _RUN, _OPEN = range(4)  # a top is spelt in these codes; a label adds its number to the last
+RUN_MARK = _RUN - _OPEN  # the label of a bracket that marks its slot as a run
 
 
 class Pieces(NamedTuple):
@@ -79,7 +80,7 @@ def symbol_names(tags: Sequence[str], labels: Sequence[str]) -> list[str]:
 
 
 def _encode_tops(tops: pa.ChunkedArray, labels: Sequence[str]) -> tuple[Array, Array]:
-    return encode(pc.replace_substring(tops, ")", " )"), [SLOT, ")", *(f"({label}" for label in labels)])
+    return encode(pc.replace_substring(tops, ")", " )"), [SLOT, ")", f"({RUN}", *(f"({label}" for label in labels)])
 
 
 @kernel
@@ -93,7 +94,7 @@ def _read_tops(codes: Array, offsets: Array, widths: Array) -> tuple[Array, Arra
         for code in codes[offsets[piece] : offsets[piece + 1]]:
             if code == _SLOT:
                 slot += 1
-            elif code >= _OPEN:
+            elif code >= _RUN:
                 labels[depth], firsts[depth], depth = code - _OPEN, slot, depth + 1
             elif depth and firsts[depth - 1] < slot:
                 depth -= 1

@@ -10,7 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.thin import THIN_RECIPES, Models
+import chunkparse
+from benchmarks.thin import BASELINE, THIN_RECIPES, Models
 from chunkparse.files import read_text
 from chunkparse.jobs.evaluation import predict, score
 from chunkparse.parser import Parser
@@ -18,7 +19,7 @@ from chunkparse.parsers.finite_state.sequences import Sequences
 from chunkparse.parsers.thin import attacher
 from chunkparse.parsers.thin.pieces import Pieces, Table
 from chunkparse.trees.treebanks import read_trees
-from tests.support import TINY, assert_sound, corpus
+from tests.support import FIXTURES, TINY, assert_sound, corpus
 
 RECIPES = (*THIN_RECIPES, "tusbl")
 PAIRS = sorted({pair for tree in read_trees([TINY]) for pair in zip(tree.words, tree.tags)} | {("zork", "NEW")})
@@ -47,7 +48,7 @@ def parse_tags(parser, tags):
     return sentence["status"], [(phrase["label"], phrase["first"], phrase["last"]) for phrase in sentence["phrases"]]
 
 
-@pytest.mark.parametrize("recipe", RECIPES)
+@pytest.mark.parametrize("recipe", [*RECIPES, BASELINE])
 @settings(max_examples=30)
 @given(sentences=SENTENCES)
 def test_trees_are_sound_keep_given_tags_and_ignore_their_neighbours(models, recipe, sentences):
@@ -81,6 +82,23 @@ def test_no_text_and_text_at_the_length_limit(models, recipe):
     ):
         assert_sound(sentence)
         assert len(sentence["tokens"]) == 200
+
+
+@pytest.mark.parametrize("recipe", THIN_RECIPES)
+def test_either_reading_gives_the_treebanks_own_phrases(models, recipe):
+    wanted = [("S", 0, 5), ("NP", 0, 1), ("VP", 2, 4), ("NP", 3, 4)]
+    for parser in (parser_of(models, recipe), Parser(models.in_other_reading(recipe))):
+        assert parse_tags(parser, "DT NN VBD DT NN .") == ("complete", wanted)
+
+
+def test_a_run_that_nothing_takes_up_is_no_phrase(models):
+    assert parse_tags(parser_of(models, "tp2"), "IN . DT NN") == ("partial", [("NP", 2, 3)])
+
+
+def test_the_baseline_puts_an_unfinished_tree_under_an_s(models):
+    parser = parser_of(models, BASELINE)
+    assert parse_tags(parser, "IN . DT NN") == ("partial", [("S", 0, 3), ("NP", 2, 3)])
+    assert parse_tags(parser, "DT NN VBD DT NN .") == parse_tags(parser_of(models, "tp2"), "DT NN VBD DT NN .")
 
 
 def test_only_tp5_composes_entries(models):
@@ -142,13 +160,25 @@ def test_a_stored_model_runs_in_the_parse_job(cli, engine, tmp_path, recipe):
     assert [sentence["tree"] for sentence in row["sentences"]] == [wanted]
 
 
+@pytest.mark.parametrize(
+    ("name", "tags", "wanted"),
+    [
+        ("tp1", "DT NN VBD DT NN .", ("complete", [("S", 0, 5), ("NP", 0, 1), ("VP", 2, 4), ("NP", 3, 4)])),
+        ("thin-baseline", "IN . DT NN", ("partial", [("S", 0, 3), ("NP", 2, 3)])),
+    ],
+)
+def test_a_stored_model_of_the_phrasal_reading_parses_as_it_did(name, tags, wanted):
+    assert parse_tags(chunkparse.load(FIXTURES / "stored/v2/models" / name), tags) == wanted
+
+
 def test_accuracy_on_masc(tmp_path):
     """A quarter of the training trees is quicker, and only makes the floors harder to reach."""
     (tmp_path / "some.mrg").write_text("\n".join(read_text(corpus("masc/train.mrg.gz")).split("\n")[::4]), "utf-8")
-    models = Models(tmp_path / "some.mrg", ("tp2", "tp4", "tp5", "tusbl"), **{"tagger.clusters": ""})
+    models = Models(tmp_path / "some.mrg", ("tp1", "tp2", "tp4", "tp5", "tusbl"), **{"tagger.clusters": ""})
     gold, pipelines = read_trees([corpus("masc/dev.mrg.gz")]), {name: models.pipeline(name) for name in models.recipes}
     results = {name: score(gold, list(predict(pipeline, gold, True))) for name, pipeline in pipelines.items()}
-    assert results["tp4"]["coverage"] > results["tp2"]["coverage"]
+    assert results["tp1"]["coverage"] >= 70
+    assert results["tp4"]["coverage"] > results["tp2"]["coverage"] >= 30
     assert results["tp5"]["coverage"] >= 80
     assert score(gold, list(predict(pipelines["tp5"], gold, False)))["f1"] >= 60
     assert results["tusbl"]["precision"] >= 70
