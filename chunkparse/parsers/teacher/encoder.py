@@ -75,8 +75,10 @@ class Encoder:
         pieces, count = split_words(self.tokeniser, self.marks, tokens), tokens.sentence_count
         widths, vectors = pieces.widths, np.empty((2 * count + len(tokens.start), self.width), np.float32)
         for width in np.unique(widths):
-            alike, at_once = np.flatnonzero(widths == width), max(_PIECES_AT_ONCE // width, 1)
+            alike, at_once = np.flatnonzero(widths == width), max(_PIECES_AT_ONCE // width, 2)
             for chosen in np.split(alike, range(at_once, len(alike), at_once)):
+                if len(chosen) == 1:  # PyTorch multiplies a batch of one by other code, which rounds otherwise
+                    chosen = np.repeat(chosen, 2)
                 rows, (words, _) = lay_out(pieces, chosen, self.marks, self.window), members(tokens.sentences, chosen)
                 piece_counts = pieces.words[words + 1] - pieces.words[words]
                 with torch.inference_mode():
