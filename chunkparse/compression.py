@@ -105,13 +105,22 @@ def plain_suffix(name: str) -> str:
     return PurePosixPath(path.stem).suffix if is_packed else path.suffix
 
 
-@contextmanager
-def open_unzipped(file: BinaryIO, source: str, buffer_size: int = 1 << 16) -> Iterator[io.BufferedReader]:
-    """The file's bytes as a stream, unpacked if their start says that they are compressed. The file stays open."""
+def _packing_of(file: BinaryIO) -> _Packing | None:
     file.seek(0)
     start = file.read(_MAGIC_BYTES)
     file.seek(0)
-    packing = next((packing for packing in _PACKINGS if packing.magic.match(start)), None)
+    return next((packing for packing in _PACKINGS if packing.magic.match(start)), None)
+
+
+def is_packed(file: BinaryIO) -> bool:
+    """It leaves the file at its start."""
+    return _packing_of(file) is not None
+
+
+@contextmanager
+def open_unzipped(file: BinaryIO, source: str, buffer_size: int = 1 << 16) -> Iterator[io.BufferedReader]:
+    """The file's bytes as a stream, unpacked if their start says that they are compressed. The file stays open."""
+    packing = _packing_of(file)
     try:
         yield io.BufferedReader(_Borrowed(packing.open(file) if packing else file), buffer_size)
     except (gzip.BadGzipFile, EOFError, zlib.error, zstd.ZstdError, _DamagedStream) as error:

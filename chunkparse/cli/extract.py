@@ -68,6 +68,6 @@ def extract(
         job = Extract(extractor, columns, _listed(keep) if keep else None)
         # Parsed output replaces its files when their input changes, so rows of files that are gone must go too.
         report = run_job(
-            engine, job, Source(path, "parquet"), destination, mode, replace(incremental, drop_removed=True)
+            engine, job, Source((path,), "parquet"), destination, mode, replace(incremental, drop_removed=True)
         )
     log.info("wrote %s: %s", destination, ", ".join(f"{count:,} {name}" for name, count in report["counts"].items()))

@@ -4,13 +4,16 @@ import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 
 from chunkparse.engines.interface import EngineChoice
 from chunkparse.errors import ChunkparseError, unknown
 from chunkparse.files import find_conf, read_toml
+from chunkparse.io.formats.csv_rows import Quoting
+from chunkparse.io.formats.detection import FORMATS
+from chunkparse.io.inputs import Source
 from chunkparse.io.treebanks import TreeSource
 from chunkparse.jobs.incremental import IncrementalSettings
 from chunkparse.models.loading import DEFAULT_MODEL
@@ -87,9 +90,43 @@ def engine_options(command: Command) -> Command:
             arguments["overrides"] = tables.get("settings", {}) | arguments["overrides"]
         if "incremental" in inspect.signature(command).parameters:
             arguments["incremental"] = read_settings(IncrementalSettings, tables.get("incremental", {}))
-        return command(choice=EngineChoice(engine, master, tables.get("spark", {})), **arguments)
+        choice = EngineChoice(engine, master, tables.get("spark", {}), arguments.pop("workers", None))
+        return command(choice=choice, **arguments)
 
     return with_choice
+
+
+def corpus_options(command: Command) -> Command:
+    """For a job from a corpus to a folder. Give the command `source`, `destination` and `partition_by`.
+
+    It goes above `engine_options`, whose choice of an engine takes in --workers.
+    """
+
+    @click.argument("paths", metavar="INPUT...", nargs=-1, required=True)
+    @click.argument("destination", metavar="OUTPUT")
+    @click.option("--format", "format_", type=click.Choice(list(FORMATS)), help="The input's, if it cannot be told.")
+    @click.option("--encoding", metavar="NAME", help="Of text files that are not UTF-8 or UTF-16.")
+    @click.option(
+        "--quoting",
+        type=click.Choice(get_args(Quoting)),
+        help='In CSV: a quote within quotes is "" or \\", or quotes are only text. [default: told from each file]',
+    )
+    @click.option("--limit", type=click.IntRange(1), metavar="N", help="Read only the first N rows.")
+    @names_option("--partition-by", "Write a folder for each value of these columns.")
+    @click.option(
+        "--workers",
+        type=click.IntRange(1),
+        metavar="N",
+        help="Run on the local engine with N processes. [default there: one a core]",
+    )
+    @functools.wraps(command)
+    def with_source(paths: tuple[str, ...], format_: str | None, **arguments: Any) -> Any:
+        source = Source(paths, format_, **{name: arguments.pop(name) for name in ("encoding", "quoting", "limit")})
+        if source.limit is not None and arguments.get("mode") == "incremental":
+            raise ChunkparseError("--limit is for a first look, and cannot go with --mode incremental; leave one out")
+        return command(source=source, partition_by=arguments.pop("partition_by") or (), **arguments)
+
+    return with_source
 
 
 def tree_job_options(command: Command) -> Command:

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from chunkparse.cli.options import (
+    corpus_options,
     engine_options,
     error_rate_option,
     mode_option,
@@ -16,7 +17,7 @@ from chunkparse.cli.outcome import check_errors, describe_documents
 from chunkparse.engines.choosing import open_engine
 from chunkparse.engines.interface import EngineChoice
 from chunkparse.io.fetching import fetch_model
-from chunkparse.io.inputs import FORMATS, Source
+from chunkparse.io.inputs import Source
 from chunkparse.jobs.incremental import IncrementalSettings
 from chunkparse.jobs.parsing import Columns, Parse
 from chunkparse.jobs.running import run_job
@@ -26,26 +27,24 @@ from chunkparse.progress import log
 
 
 @click.command()
-@click.argument("path", metavar="INPUT")
-@click.argument("destination", metavar="OUTPUT")
+@corpus_options
 @model_option
-@click.option("--text-column", "text", metavar="C", help="The column of raw text. [default: text]")
+@click.option(
+    "--text-column", "text", metavar="C", help="The column of raw text, or a field: doc.text. [default: text]"
+)
 @click.option("--tokens-column", "tokens", metavar="C", help="Instead, a column of token lists, or of lists of them.")
 @click.option("--tags-column", "tags", metavar="C", help="The tokens' tags, nested alike.")
 @click.option("--output-column", "output", metavar="C", default="parse", show_default=True, help="The new column.")
-@click.option("--format", "format_", type=click.Choice(list(FORMATS)), help="The input's, if its names do not tell.")
-@click.option("--encoding", metavar="NAME", help="Of input that is not Parquet, if it is not UTF-8 or UTF-16.")
 @names_option("--keep", "The input columns to carry along. [default: all]")
 @error_rate_option
 @mode_option("incremental")
 @set_option
 @engine_options
 def parse(
-    path: str,
+    source: Source,
     destination: str,
     model: str,
-    format_: str | None,
-    encoding: str | None,
+    partition_by: tuple[str, ...],
     keep: tuple[str, ...] | None,
     max_error_rate: float | None,
     mode: str,
@@ -54,15 +53,15 @@ def parse(
     incremental: IncrementalSettings,
     **names: Any,
 ) -> None:
-    """Parse a corpus into Parquet. INPUT is a file, a folder or a glob: Parquet, JSON Lines, CSV or text.
+    """Parse a corpus into Parquet. Each INPUT is a file, a folder or a glob: Parquet, Delta, JSON, CSV,
+    Common Crawl's WET, Arrow, ORC or text, plain or compressed.
 
     Every input row is kept. To leave parts of the result out: --set omit=tree,tokens
     """
     columns = Columns(**names)
-    source = Source(path, format_, encoding, columns.text or columns.tokens or "text")
     with open_engine(choice) as engine:
         job = Parse(configure_stored(model, fetch_model(model, engine.storage), overrides), columns, keep)
-        report = run_job(engine, job, source, destination, mode, incremental)
+        report = run_job(engine, job, job.reading(source), destination, mode, incremental, partition_by=partition_by)
     counts, speed = report["run"]["counts"], report["throughput"]["tokens_per_second"]
     documents, tokens = describe_documents(counts["documents"]), counted(counts["tokens"], "token")
     log.info("%s", f"wrote {destination}: {documents}; {tokens} at {speed:,} a second")

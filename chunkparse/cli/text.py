@@ -18,7 +18,7 @@ from chunkparse.cli.printing import conll, pretty
 from chunkparse.documents import Document, Sentence
 from chunkparse.errors import ChunkparseError
 from chunkparse.files import decode, missing
-from chunkparse.io.inputs import format_of
+from chunkparse.io.formats.detection import format_of
 from chunkparse.parser import load
 
 _SHOWN_CHARS = 200
@@ -53,7 +53,7 @@ def _check_file(file: str, form: str) -> None:
             shown = shlex.quote(file) if len(file) <= _SHOWN_CHARS else '"..."'
             raise ChunkparseError(f"`text` takes a file; to parse a sentence, type: echo {shown} | chunkparse text")
         raise missing("input", Path(file))
-    if Path(file).is_dir() or (form == "raw" and format_of(file) not in (None, "text")):
+    if Path(file).is_dir() or (form == "raw" and format_of(file) not in (None, "text", "treebank")):
         raise ChunkparseError(
             f"`text` takes plain text; to parse a corpus, type: chunkparse parse {shlex.quote(file)} OUTPUT"
         )

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from chunkparse.engines.interface import Engine, EngineChoice, is_submitted
 from chunkparse.engines.local import LocalEngine
+from chunkparse.engines.processes import available_cores
 from chunkparse.errors import ChunkparseError
 from chunkparse.progress import log
 
@@ -24,7 +25,9 @@ def open_engine(choice: EngineChoice) -> Iterator[Engine]:
     """Spark unless another is named or there is no Java. The JVM starts only once it is needed."""
     if choice.name == "local" and choice.master:
         raise ChunkparseError("--master is for Spark; leave it out, or leave out --engine local")
-    on_spark = choice.name != "local"
+    if choice.workers and (choice.name == "spark" or choice.master or is_submitted()):
+        raise ChunkparseError(f"--workers is for the local engine; for Spark, give --master 'local[{choice.workers}]'")
+    on_spark = choice.name != "local" and not choice.workers
     if on_spark and not is_submitted() and not has_java():
         if choice.name or choice.master:
             raise ChunkparseError(f"Spark needs Java, and none was found; {_GET_JAVA}, or use --engine local")
@@ -36,4 +39,4 @@ def open_engine(choice: EngineChoice) -> Iterator[Engine]:
         with SparkEngine(choice) as engine:
             yield engine
     else:
-        yield LocalEngine()
+        yield LocalEngine(choice.workers or available_cores())

@@ -1,31 +1,57 @@
-"""The local engine: the same jobs in this process, with pyarrow in place of Spark."""
+"""The local engine: the same jobs on this machine's cores, with pyarrow in place of Spark."""
 
 import pickle
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 
 from chunkparse.engines.ledger import Ledger
+from chunkparse.engines.processes import Report, can_fork, run_in_processes
+from chunkparse.engines.reading_progress import JobProgress, TaskProgress
 from chunkparse.engines.tasks import WriteOrder, with_a_part, write_task
 from chunkparse.engines.transform import Bound
+from chunkparse.io.arrow_storage import RoutedStorage, has_clients
 from chunkparse.io.corpus import Corpus
 from chunkparse.io.formats.parquet import parquet_schema
-from chunkparse.io.splits import plan_tasks, read_task
-from chunkparse.io.storage import Entry, LocalStorage, Storage
+from chunkparse.io.splits import Split, Watch, plan_tasks, read_task
+from chunkparse.io.storage import Entry, Storage
 from chunkparse.io.writing import PartWriter
-from chunkparse.progress import track
 from chunkparse.training.tasks import InProcess, Item, Reader, Result
 
 _AGGREGATE_ROWS = 1 << 20
+_WORTH_FORKING, _WORTH_SPAWNING = 256 << 10, 2 << 20  # bytes of input
+Work = Callable[[Sequence[Split], int, Watch], Result]  # takes a task's splits and its number
 
 
 def _read(corpus: Corpus, what: str, storage: Storage) -> Iterator[pa.RecordBatch]:
-    for splits in track(plan_tasks(corpus, 1), f"{what} (tasks)"):
-        yield from read_task(corpus, splits, storage)
+    """All rows, in this process."""
+    tasks = plan_tasks(corpus, 1)
+    with JobProgress(what, tasks) as progress:
+        for number, splits in enumerate(tasks):
+            watch = TaskProgress(splits, corpus.is_parquet, partial(progress.advance, number))
+            yield from read_task(corpus, splits, storage, watch=watch)
+            progress.finish(number)
+
+
+def _scan_task(
+    corpus: Corpus, reader: Reader[Result], storage: Storage, splits: Sequence[Split], _: int, watch: Watch
+) -> list[Result]:
+    return list(reader(read_task(corpus, splits, storage, watch=watch)))
+
+
+def _write_task(
+    order: WriteOrder, transform: Bound, storage: Storage, splits: Sequence[Split], number: int, watch: Watch
+) -> Ledger:
+    return write_task(order, transform, splits, storage, number, watch)
+
+
+def _watched(work: Work[Result], tasks: list[list[Split]], is_parquet: bool, number: int, report: Report) -> Result:
+    return work(tasks[number], number, TaskProgress(tasks[number], is_parquet, report))
 
 
 def _aggregate(batches: Iterator[pa.RecordBatch], schema: pa.Schema, totals: Mapping[str, str]) -> list[pa.RecordBatch]:
@@ -64,9 +90,32 @@ class _Spilled:
 
 
 class LocalEngine(InProcess):
+    """Corpora are read and written by `workers` processes. Training stays in this one."""
+
     name = "local"
-    storage = LocalStorage()
-    cores = 1
+
+    def __init__(self, workers: int = 1) -> None:
+        routed: Any = RoutedStorage()
+        self.storage: Storage = routed
+        self.cores = workers
+
+    def _run(self, what: str, corpus: Corpus, work: Work[Result]) -> list[Result]:
+        """The result of each task, in the tasks' order."""
+        may_fork, size = can_fork() and not has_clients(), sum(file.size for file in corpus.files)
+        is_worthwhile = size >= (_WORTH_FORKING if may_fork else _WORTH_SPAWNING)
+        processes = self.cores if is_worthwhile else 1
+        tasks, results = plan_tasks(corpus, processes), dict[int, Result]()
+        task = partial(_watched, work, tasks, corpus.is_parquet)
+        with JobProgress(what, tasks) as progress:
+            if min(processes, len(tasks)) > 1:
+                outcomes = run_in_processes(task, len(tasks), processes, progress.advance, may_fork)
+            else:
+                outcomes = ((number, task(number, partial(progress.advance, number))) for number in range(len(tasks)))
+            with closing(outcomes):
+                for number, result in outcomes:
+                    results[number] = result
+                    progress.finish(number)
+        return [results[number] for number in range(len(tasks))]
 
     def file_schema(self, files: list[Entry]) -> pa.Schema:
         return parquet_schema(files, self.storage)
@@ -75,7 +124,8 @@ class LocalEngine(InProcess):
         return corpus
 
     def scan(self, what: str, corpus: Corpus, reader: Reader[Result]) -> list[Result]:
-        return list(reader(_read(corpus, what, self.storage)))
+        work = partial(_scan_task, corpus.only([]), reader, self.storage)
+        return [result for results in self._run(what, corpus, work) for result in results]
 
     def write(
         self,
@@ -93,8 +143,7 @@ class LocalEngine(InProcess):
                     ledger.parts[writer.add(batch)] = []
             ledger.staged = writer.staged
         else:
-            for number, splits in enumerate(track(plan_tasks(corpus, self.cores), "rows (tasks)")):
-                ledger.merge(write_task(order, transform, splits, self.storage, number))
+            ledger = Ledger.of(self._run("rows", corpus, partial(_write_task, order, transform, self.storage)))
         return with_a_part(order, self.storage, ledger)
 
     @contextmanager

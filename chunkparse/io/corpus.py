@@ -54,8 +54,8 @@ class Decoder(Protocol):
 @dataclass(frozen=True)
 class Corpus:
     files: list[Entry]
-    schema: pa.Schema  # what to read, with FILE. If each row is a whole file or a line, it is CONTENT
-    unit: Literal["parquet", "file", "line"] = "parquet"
+    schema: pa.Schema  # what to read, with FILE. If each row is a whole file, it is CONTENT
+    unit: Literal["parquet", "file"] = "parquet"
     decoder: Decoder | None = None
     root: str = ""  # the folder above the partition folders
     partitions: dict[str, dict[str, object]] = field(default_factory=dict)  # by path, then column

@@ -1,92 +1,119 @@
-"""From the path that a user gives to a corpus with known columns."""
+"""From the paths that a user gives to the files that hold the rows, and their format."""
 
 import codecs
 from dataclasses import dataclass, replace
-from pathlib import PurePosixPath
+from itertools import takewhile
+from typing import Any
 
 import pyarrow as pa
 
 from chunkparse.errors import ChunkparseError
 from chunkparse.files import is_note
-from chunkparse.io.corpus import CONTENT, FILE, PROBLEM, Corpus, Scanner
-from chunkparse.io.formats.jsonl import common_type, storable
-from chunkparse.io.formats.records import RecordDecoder, Records
+from chunkparse.io.formats.csv_rows import Quoting
+from chunkparse.io.formats.detection import detect_format
 from chunkparse.io.listing import find_files
 from chunkparse.io.partitions import partition_table
 from chunkparse.io.storage import Entry, Storage
+from chunkparse.io.tables.finding import Current, current_files
+from chunkparse.io.tables.hugging_face import INFO
+from chunkparse.io.tables.snapshot import Snapshot
 
-FORMATS = {
-    "parquet": (".parquet", ".parq", ".pq"),
-    "jsonl": (".jsonl", ".json", ".ndjson"),
-    "csv": (".csv", ".tsv"),
-    "text": (".txt", ".text", ".md"),
-}
-_WHOLE_FILE_BYTES = 16 << 20  # larger JSON Lines are read line by line
+_LEAST_RECORD_LIMIT = 32 << 20
+_RECORD_PER_DOCUMENT = 4  # room for escapes, and for the other columns
 
 
 @dataclass(frozen=True)
 class Source:
-    path: str
-    format: str | None = None  # by default, from the files' names
+    """An input as the user describes it."""
+
+    paths: tuple[str, ...]  # files, folders and globs
+    format: str | None = None  # by default, from the files' names or their first bytes
     encoding: str | None = None
     column: str = "text"
+    quoting: Quoting | None = None  # of delimited files; by default, found for each
+    limit: int | None = None  # read only so many rows
+    document_bytes: int = 0  # the size limit of a document
+
+    @property
+    def record_limit(self) -> int:
+        """A record up to this size is kept whole, even if its document is too large to parse."""
+        return max(_LEAST_RECORD_LIMIT, _RECORD_PER_DOCUMENT * self.document_bytes)
 
 
 @dataclass(frozen=True)
 class Listing:
-    source: Source  # with its format settled
-    root: str
+    source: Source  # with its paths resolved and its format settled
+    root: str  # the folder that all files are below
+    folders: list[str]  # the same for each of the paths
     files: list[Entry]
     partition_schema: pa.Schema
-    partitions: dict[str, dict[str, object]]
+    partitions: dict[str, dict[str, object]]  # by path, then column
+    declared: pa.Schema | None = None  # the columns, if a table's metadata has them
+    superseded: bool = False  # whether a file that is gone has been replaced, as in a table, rather than archived
 
 
-def format_of(name: str) -> str | None:
-    suffix = PurePosixPath(name.lower().removesuffix(".gz")).suffix
-    return next((format_ for format_, suffixes in FORMATS.items() if suffix in suffixes), None)
+def _checked_encoding(name: str | None) -> str | None:
+    try:
+        "".encode(name or "utf-8")  # refuses codecs such as `hex` too
+    except LookupError:
+        raise ChunkparseError(f"unknown encoding {name!r}; try utf-8, utf-16 or windows-1252") from None
+    return name and codecs.lookup(name).name
+
+
+def _list_one(storage: Storage, path: str) -> tuple[str, Current]:
+    hidden: list[Entry] = []
+    root, files = find_files(storage, path, "input", hidden)
+    if [file.path for file in files] == [path]:  # a file that is named is read, whatever lies around it
+        return root, Current(files, [])
+    return root, current_files(storage, root, files, [entry.path for entry in hidden], is_glob=root != path)
+
+
+def _common_folder(folders: list[str]) -> str:
+    if len({folder.partition("/")[0] for folder in folders}) > 1:
+        raise ChunkparseError("the inputs lie on different file systems; parse each one's on their own")
+    levels = zip(*(folder.split("/") for folder in folders))
+    return "/".join(names[0] for names in takewhile(lambda names: len(set(names)) == 1, levels))
+
+
+def _without_notes(files: list[Entry]) -> list[Entry]:
+    """Less READMEs and logs, and the description that Hugging Face keeps beside Arrow files."""
+    with_arrow = {file.path.rpartition("/")[0] for file in files if file.name.endswith(".arrow")}
+    notes = {f"{folder}/{INFO}" for folder in with_arrow}
+    return [file for file in files if not is_note(file.name) and file.path not in notes] or files
+
+
+def _partitions(root: str, files: list[Entry], snapshots: list[Snapshot], may_differ: bool) -> tuple[pa.Schema, Any]:
+    """The partition columns, and their values by path: those that a table states, and those in folders' names."""
+    stated = {path: values for snapshot in snapshots for path, values in snapshot.partitions.items()}
+    paths = [file.path for file in files]
+    table = partition_table(root, paths, may_differ or bool(stated))
+    fields = {field.name: field for field in table.schema}
+    fields |= {field.name: field for snapshot in snapshots for field in snapshot.partition_schema or ()}
+    rows = table.to_pylist() or [{}] * len(paths)
+    return pa.schema(fields.values()), {path: row | stated.get(path, {}) for path, row in zip(paths, rows)}
 
 
 def list_input(storage: Storage, source: Source) -> Listing:
-    try:
-        source = replace(source, encoding=source.encoding and codecs.lookup(source.encoding).name)
-    except LookupError:
-        raise ChunkparseError(f"unknown encoding {source.encoding!r}; try utf-8, utf-16 or windows-1252") from None
-    root, files = find_files(storage, source.path)
-    data = [file for file in files if not is_note(file.name)] or files
-    examples = {format_of(file.name) or "parquet": file.name for file in data}
-    if source.format is None and len(examples) > 1:
-        mixed = " and ".join(examples.values())
-        raise ChunkparseError(f"{source.path} mixes formats ({mixed}); choose files by a glob, or give --format")
-    source = replace(source, format=source.format or next(iter(examples)))
-    files = files if source.format == "text" else data
-    partitions = partition_table(root, [file.path for file in files])
-    return Listing(
-        source, root, files, partitions.schema, dict(zip((file.path for file in files), partitions.to_pylist()))
+    """A file that several of the paths take in is read once."""
+    source = replace(
+        source, paths=tuple(map(storage.resolve, source.paths)), encoding=_checked_encoding(source.encoding)
     )
-
-
-def _with_partitions(own: list[pa.Field], listing: Listing) -> list[pa.Field]:
-    names = {field.name for field in own}
-    return [*own, *(field for field in listing.partition_schema if field.name not in names)]
-
-
-def open_input(engine: Scanner, listing: Listing, files: list[Entry], known: pa.Schema | None = None) -> Corpus:
-    """A corpus of some of the listed files. JSON Lines may leave out or blank the `known` columns."""
-    source, partitions = listing.source, {file.path: listing.partitions.get(file.path, {}) for file in files}
-    if source.format == "parquet":
-        fields = _with_partitions(list(engine.file_schema(files)), listing)
-        return Corpus(files, pa.schema([*fields, FILE]), root=listing.root, partitions=partitions)
-    is_wide = (source.encoding or "").startswith(("utf-16", "utf-32"))
-    by_line = source.format == "jsonl" and not is_wide and max(file.size for file in files) > _WHOLE_FILE_BYTES
-    corpus = Corpus(files, CONTENT, "line" if by_line else "file")
-    records = Records(str(source.format), source.column, source.encoding, listing.root)
-    if source.format == "text":
-        types = {"path": pa.string(), source.column: pa.string()}
-    else:
-        types = records.columns(engine.scan("columns", corpus, records.survey)) or {source.column: pa.null()}
-    if known is not None and source.format == "jsonl":
-        types = {field.name: common_type(field.type, types.pop(field.name, pa.null())) for field in known} | types
-    if source.column not in types:
-        records = replace(records, column=next((name for name in types if name.lower() == source.column.lower()), ""))
-    fields = _with_partitions([pa.field(name, storable(type_)) for name, type_ in types.items()], listing)
-    return replace(corpus, decoder=RecordDecoder(records, pa.schema([*fields, FILE, PROBLEM]), partitions))
+    found = [_list_one(storage, path) for path in source.paths]
+    files = list({file.path: file for _, current in found for file in current.files}.values())
+    snapshots = [snapshot for _, current in found for snapshot in current.snapshots]
+    # A shallow clone of a table has files outside its folder.
+    folders = {file.path.rpartition("/")[0] for file in files} if snapshots else ()
+    roots = list(dict.fromkeys(root for root, _ in found))
+    root = _common_folder([*roots, *folders])
+    data = _without_notes(files)
+    declared = None
+    if len(snapshots) == 1 and {file.path for file in files} <= set(snapshots[0].paths):
+        declared, source = snapshots[0].columns, replace(source, format=snapshots[0].format or source.format)
+    if not files and declared is None:
+        raise ChunkparseError(f"input {', '.join(source.paths)} holds no current data files; check the path")
+    source = replace(source, format=source.format or detect_format(storage, data, source.column, source.encoding))
+    if source.quoting and source.format != "csv":
+        raise ChunkparseError(f"--quoting is for CSV and TSV, and this input is {source.format}; leave it out")
+    files = files if source.format == "text" else data
+    schema, partitions = _partitions(root, files, snapshots, may_differ=len(found) > 1)
+    return Listing(source, root, roots, files, schema, partitions, declared, superseded=bool(snapshots))

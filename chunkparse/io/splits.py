@@ -9,7 +9,6 @@ from typing import BinaryIO, NamedTuple
 
 import pyarrow as pa
 
-from chunkparse.compression import open_unzipped
 from chunkparse.io.corpus import FILE, WHOLE, Corpus, Share
 from chunkparse.io.formats.parquet import read_share
 from chunkparse.io.schemas import conform
@@ -21,7 +20,6 @@ _OPENING_BYTES = 4 << 10  # opening a file costs as much as parsing this much of
 _MAX_SHARES = 32  # of a streamed file, which each of its shares reads through
 _IDLE_SHARE = 0.03  # of the cores' time; a plan that wastes more is cut finer
 _FINGERPRINT_BYTES = 1 << 20
-_LINE_BYTES = 4 << 20
 
 
 class Split(NamedTuple):
@@ -107,12 +105,8 @@ def _as_found(corpus: Corpus, split: Split, file: BinaryIO) -> Iterator[pa.Recor
         yield from corpus.reader.read(path, file, split.share)
     elif corpus.unit == "parquet":
         yield from read_share(path, file, corpus.schema.names, split.share)
-    elif corpus.unit == "file":
-        yield pa.record_batch({"content": [file.read()]})
     else:
-        with open_unzipped(file, path) as stream:
-            while lines := stream.readlines(_LINE_BYTES):
-                yield pa.record_batch({"content": [line.rstrip(b"\r\n") for line in lines]})
+        yield pa.record_batch({"content": [file.read()]})
 
 
 def as_corpus_rows(corpus: Corpus, split: Split, found: pa.RecordBatch) -> Iterator[pa.RecordBatch]:

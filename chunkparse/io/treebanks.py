@@ -11,7 +11,7 @@ from chunkparse.batches.schema import is_result
 from chunkparse.errors import ChunkparseError
 from chunkparse.files import is_note
 from chunkparse.io.corpus import CONTENT, FILE, ROW, Corpus, Scanner, find_column
-from chunkparse.io.inputs import format_of
+from chunkparse.io.formats.detection import format_of
 from chunkparse.io.listing import find_files
 from chunkparse.io.storage import Entry, Storage
 

@@ -77,6 +77,4 @@ def open_with_columns(job: Job, files: list[Entry], known: pa.Schema) -> Corpus:
     before = pa.schema(now.field(field.name) if field in own else field for field in known)
     with_notes = {(field.name, field.type): field for field in (*known, *now)}
     fields = [with_notes.get((field.name, field.type), field) for field in _merged(job, corpus, before, now)]
-    if corpus.decoder is not None:
-        return corpus
     return replace(corpus, schema=pa.schema([*fields, *(field for field in corpus.schema if field.name in INTERNAL)]))

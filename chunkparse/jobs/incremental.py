@@ -135,7 +135,7 @@ def run_incrementally(job: Job, settings: IncrementalSettings) -> dict[str, Any]
     wanted = [file for file in files if state.stamps.get(file.path) != stamp(file)]
     removed = state.stamps.keys() - {file.path for file in files}
     dropped = {file.path for file in wanted if file.path in state.stamps}
-    if settings.drop_removed or getattr(job.listing, "superseded", False):
+    if settings.drop_removed or job.listing.superseded:
         dropped |= removed
     elif removed:
         gone = counted(len(removed), "input file")

@@ -15,7 +15,8 @@ from chunkparse.engines.ledger import Ledger
 from chunkparse.engines.tasks import output_schema
 from chunkparse.engines.transform import Bound, Transform
 from chunkparse.io.corpus import Corpus, visible
-from chunkparse.io.inputs import Listing, open_input
+from chunkparse.io.inputs import Listing
+from chunkparse.io.opening import open_input
 from chunkparse.io.partitions import check_partition_columns
 from chunkparse.io.storage import Entry
 from chunkparse.jobs.publishing import MARKERS, Output, write_report
@@ -112,7 +113,7 @@ class Job:
         corpus, folder = self.engine.carried(self.open(self.listing.files)), f"{self.output.work}/parts"
         state = self.write(corpus, self.bind(corpus), folder)
         report = self.report(state)
-        is_sample = getattr(self.listing.source, "limit", None) is not None  # then no file counts as done
+        is_sample = self.listing.source.limit is not None  # then no file counts as done
         self.publish(staged_parts(state.ledger, folder), None if is_sample else state, report)
         return report
 

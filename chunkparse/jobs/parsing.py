@@ -2,20 +2,25 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from chunkparse.batches.arrays import from_lists, from_strings
-from chunkparse.batches.pipeline import Pipeline
+from chunkparse.batches.pipeline import CAUSE, Pipeline
 from chunkparse.batches.reading import is_text, list_depth
 from chunkparse.batches.schema import DOCUMENT_STATUSES, SENTENCE_STATUSES, result_type
 from chunkparse.errors import ChunkparseError
 from chunkparse.io.columns import Column, choose_column
 from chunkparse.io.corpus import PROBLEM, check_free, find_column, visible
+from chunkparse.io.formats import treebank
+from chunkparse.io.formats.records import SKIPPED
+from chunkparse.io.inputs import Source
 from chunkparse.models.loading import ConfiguredModel
+from chunkparse.native.jit import Array
 from chunkparse.text.utf8 import is_valid
 
 
@@ -48,6 +53,15 @@ def typed_column(schema: pa.Schema, name: str, wanted: str, fits: Callable[[pa.D
     return position
 
 
+def _unread(problems: pa.Array) -> tuple[Array, Array]:
+    """Which rows a reader found broken, and which it skipped for their size."""
+    has_problem = is_valid(problems)
+    if not has_problem.any():
+        return has_problem, has_problem
+    oversized = np.array([(problem or "").endswith(SKIPPED) for problem in problems.to_pylist()])
+    return has_problem & ~oversized, oversized
+
+
 @dataclass(frozen=True)
 class BoundParse:
     model: ConfiguredModel
@@ -61,9 +75,15 @@ class BoundParse:
         return self.model.pipeline()
 
     def __call__(self, batch: pa.RecordBatch, counts: Counter[str]) -> Iterator[list[pa.Array]]:
-        start, broken = 0, None if self.problem < 0 else is_valid(batch.column(self.problem))
+        problems = pa.nulls(len(batch), PROBLEM.type) if self.problem < 0 else batch.column(self.problem)
+        start, (broken, oversized) = 0, _unread(problems)
         column, *tags = (each.of(batch) for each in self.inputs)
-        for piece in self._pipeline.run(column, tags[0] if tags else None, broken):
+        for piece in self._pipeline.run(column, tags[0] if tags else None, broken, oversized):
+            explained = broken[start : start + len(piece.result)].sum() + any(
+                key.startswith(CAUSE) for key in piece.counts
+            )
+            if tags and piece.counts["documents.error"] > explained:
+                counts[f"{CAUSE}a row does not have one tag for each token"] += 1
             counts.update(piece.counts)
             yield [*batch.slice(start, len(piece.result)).select(self.kept).columns, piece.result]
             start += len(piece.result)
@@ -79,6 +99,10 @@ class Parse:
     def bind(self, schema: pa.Schema) -> BoundParse:
         columns = self.columns
         if columns.tokens is None:
+            if columns.text is None and schema.names[: len(treebank.SCHEMA)] == treebank.SCHEMA.names:
+                raise ChunkparseError(
+                    "the input is a treebank, which is parsed already; give it to `extract` or `view`"
+                )
             name = columns.text or default_text_column(schema)
             inputs = [choose_column(schema, name, "text", is_text, "--text-column")]
         else:
@@ -96,6 +120,11 @@ class Parse:
         check_free(pa.schema(map(schema.field, kept)), columns.output, remedy)
         added = [pa.field(columns.output, result_type(self.model.general.omit))]
         return BoundParse(self.model, inputs, schema.get_field_index(PROBLEM.name), kept, added)
+
+    def reading(self, source: Source) -> Source:
+        """The source with what its reader needs to know of this job."""
+        column = self.columns.text or self.columns.tokens or "text"
+        return replace(source, column=column, document_bytes=self.model.general.max_document_bytes)
 
     def prepare(self) -> None:
         sample = from_strings(["A test."]) if self.columns.tokens is None else from_lists([["A", "test"]])

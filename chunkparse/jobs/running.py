@@ -1,7 +1,6 @@
 """Running a job over a corpus in one of the three modes."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from chunkparse.engines.interface import Engine
@@ -25,12 +24,13 @@ def run_job(
 ) -> dict[str, Any]:
     """Return the report that is written beside the data."""
     storage = engine.storage
-    source, output = replace(source, path=storage.resolve(source.path)), storage.resolve(output)
-    listing = list_input(storage, source)
-    check_apart(output, [source.path, *(file.path for file in listing.files)])
-    if could_match(source.path, output):
-        raise ChunkparseError(f"the output {output} lies inside the input {source.path}; write elsewhere")
-    check_not_half_published(storage, listing.root)
+    listing, output = list_input(storage, source), storage.resolve(output)
+    check_apart(output, [*listing.source.paths, *(file.path for file in listing.files)])
+    for path in listing.source.paths:
+        if could_match(path, output):
+            raise ChunkparseError(f"the output {output} lies inside the input {path}; write elsewhere")
+    for folder in listing.folders:
+        check_not_half_published(storage, folder)
     with holding(storage, output) as held:
         held.check_replaceable(mode)
         job = Job(engine, transform, listing, held, tuple(partition_by))

@@ -155,7 +155,7 @@ class Reading:
             return "disk"
         if is_large and corpus.is_parquet:
             return "parquet"
-        if is_large and getattr(corpus.reader, "by_line", corpus.unit == "line") and _LINE_FILES.search(file.name):
+        if is_large and getattr(corpus.reader, "by_line", False) and _LINE_FILES.search(file.name):
             return "lines"
         if file.size > _LARGEST_WHOLE:
             raise ChunkparseError(

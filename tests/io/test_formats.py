@@ -9,29 +9,6 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from chunkparse.io import inputs
-
-
-@pytest.fixture
-def parsed(cli, tmp_path):
-    """Write files, parse their folder, and return the rows with the status in place of the parse."""
-
-    def call(files, *options, path=""):
-        for name, content in files.items():
-            file = tmp_path / "in" / name
-            file.parent.mkdir(parents=True, exist_ok=True)
-            if isinstance(content, pa.Table):
-                pq.write_table(content, file)
-            else:
-                file.write_bytes(content.encode() if isinstance(content, str) else content)
-        code, _, err = cli("parse", f"{tmp_path}/in/{path}", tmp_path / "out", "--mode=overwrite", *options)
-        if code:
-            return f"{code} {err.splitlines()[-1]}"
-        rows = [row | {"parse": row["parse"]["status"]} for row in pq.read_table(tmp_path / "out").to_pylist()]
-        return sorted(rows, key=lambda row: str(next(iter(row.values()))))
-
-    return call
-
 
 def test_parquet_columns_keep_their_values(parsed, engine):
     moment = datetime.datetime(2024, 5, 1, 12, 30, 0, 250)
@@ -98,9 +75,7 @@ def test_a_corrupt_file_is_named(parsed, engine, tmp_path, damage):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["in", "whole"]
 
 
-@pytest.mark.parametrize("by_line", [False, True])
-def test_json_lines(parsed, engine, monkeypatch, by_line):
-    monkeypatch.setattr(inputs, "_WHOLE_FILE_BYTES", 0 if by_line else 1000)
+def test_json_lines(parsed, engine):
     first = '\ufeff{"id": 1, "Text": "Café.", "day": "2024-01-02", "mixed": 1, "meta": {"a": 1}}\r\n\r\n'
     second = '{"id": 2.5, "Text": "A \\ud83d b", "mixed": "x", "meta": {"b": [true]}}\n{"id": 3, "Te\n'
     assert parsed({"a.jsonl": first, "b.jsonl.gz": gzip.compress(second.encode())}, "--engine", engine) == [
@@ -135,7 +110,7 @@ def test_a_code_page_must_be_named(parsed, engine):
 
 def test_a_stray_byte_is_damage_and_a_double_byte_code_page_is_not(parsed, caplog):
     assert parsed({"a.csv": "text\ndéjà été".encode() + b"\xff"}, "--engine=local")[0]["text"] == "déjà été\ufffd"
-    assert "a.csv has 1 bytes that are not UTF-8" in caplog.text
+    assert "a.csv has 1 byte outside UTF-8" in caplog.text
     assert "is not UTF-8" in parsed({"a.csv": "text\n等横环纠".encode("gbk")}, "--engine=local")
 
 
@@ -155,7 +130,7 @@ def test_a_ragged_row_spoils_only_itself_and_counts_toward_the_error_rate(parsed
     [
         ({"a.csv": "id,body\n1,Go."}, "no header with a column 'text'; its first row has: id, body"),
         ({"a.csv": 'id,text\n1,"Go.\n2,On.\n'}, "a.csv:2: a quote is not closed"),
-        ({"a.json": '[\n{"text": "Go."},\n{"text": "On."}\n]'}, "is not JSON Lines"),
+        ({"a.json": "id,text\n1,Go.\n"}, "is not JSON Lines"),
         ({"a.jsonl": '{"body": "Go."}'}, "unknown column 'text'; choose from: body"),
         ({"a.jsonl.gz": gzip.compress(b'{"text": "Go."}')[:-6]}, "a.jsonl.gz: broken gzip"),
         ({"a.csv": CSV, "b.jsonl": "{}"}, "mixes formats"),

@@ -60,7 +60,7 @@ def put(store, name, *ids):
 def run(store, mode, source=IN, output=OUT):
     engine = LocalEngine()
     engine.storage = store
-    return run_job(engine, Copy(), Source(source), output, mode, IncrementalSettings(step_megabytes=0), ["odd"])
+    return run_job(engine, Copy(), Source((source,)), output, mode, IncrementalSettings(step_megabytes=0), ["odd"])
 
 
 def ids(store):

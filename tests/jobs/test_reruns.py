@@ -148,7 +148,7 @@ def test_a_partitioned_output_is_continued(folders, engine):
     def run(*partition_by):
         job = Parse(configure("en-fast", {}), Columns())
         with open_engine(EngineChoice(engine)) as runner:
-            source, output = Source(str(folders.input)), str(folders.output)
+            source, output = Source((str(folders.input),)), str(folders.output)
             run_job(runner, job, source, output, "incremental", IncrementalSettings(), partition_by)
         return {
             part.parent.name: sorted(pq.read_table(part.parent, partitioning=None)["id"].to_pylist())

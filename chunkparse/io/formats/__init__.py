@@ -1,1 +1,1 @@
-"""Corpora that are not Parquet: JSON Lines, CSV and text files. Both engines use these readers."""
+"""One module per input format, and what they share. Every reader streams, and both engines use the same ones."""

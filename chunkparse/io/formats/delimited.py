@@ -1,75 +1,117 @@
-"""CSV and its kin, as spreadsheets save them. Every cell stays a string, so no value is guessed at."""
+"""CSV and its kin, as spreadsheets, databases and Spark save them. Every cell stays a string, so none is guessed at."""
 
 import csv
+from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, islice
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import BinaryIO, NamedTuple
 
+from chunkparse.compression import plain_suffix
 from chunkparse.errors import ChunkparseError
-from chunkparse.io.formats.lines import Record
+from chunkparse.io.formats.csv_rows import UNCLOSED, Dialect, Quoting, Row, split_rows
+from chunkparse.io.formats.decoding import open_text, repaired
+from chunkparse.io.formats.records import Raw, Reading, Record, skipped
 
+HEADER_WITHIN = 30  # lines
 _DELIMITERS = ",;\t|"
-_HEADER_WITHIN = 30  # lines
-_LONGEST_CELL = (1 << 31) - 1
+_HEADER_CHARS = 1 << 16  # below the limit that `csv` sets on a cell
+
+
+class Sheet(NamedTuple):
+    header: str  # as it was written
+    names: list[str]
+    delimiter: str
+    rows: Iterator[Row]  # without blank ones, and repeats of the header
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    return [
-        cell.strip() for cell in next(csv.reader([line.rstrip("\r\n")], delimiter=delimiter, skipinitialspace=True), [])
-    ]
+    line = line[:_HEADER_CHARS].replace("\r", " ").replace("\n", " ")
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
 
 
-def _find_header(head: list[str], path: str, column: str) -> tuple[int, str]:
-    """The first line that names the text column, and its delimiter. What is above it is a title."""
-    for number, line in enumerate(head):
-        fitting = [mark for mark in _DELIMITERS if column.lower() in map(str.lower, _cells(line, mark))]
-        if fitting:
-            return number, max(fitting, key=lambda mark: len(_cells(line, mark)))
-    first = next((line for line in head if line.strip()), "")
-    names = max((_cells(first, mark) for mark in _DELIMITERS), key=len)
-    raise ChunkparseError(f"{path} has no header with a column {column!r}; its first row has: {', '.join(names)[:200]}")
+def header_delimiter(line: str, path: str, column: str) -> str | None:
+    """The delimiter under which a line names the text column, if there is one."""
+    marks = "\t" + _DELIMITERS if plain_suffix(path) in (".tsv", ".tab") else _DELIMITERS  # the first wins a tie
+    fitting = [mark for mark in marks if column.lower() in map(str.lower, _cells(line, mark))]
+    return max(fitting, key=lambda mark: len(_cells(line, mark)), default=None)
+
+
+def _no_header(head: list[str], path: str, column: str) -> ChunkparseError:
+    first = next(line for line in head if line.strip())
+    names = repaired(", ".join(max((_cells(first, mark) for mark in _DELIMITERS), key=len))[:200], Counter())
+    return ChunkparseError(
+        f"{path} has no header with a column {column!r}; its first row has: {names}; "
+        "name the column of text with --text-column, or add a header"
+    )
 
 
 def _names(header: list[str], path: str, column: str) -> list[str]:
-    while not header[-1]:
-        header.pop()
     names = [column if name.lower() == column.lower() else name or f"_c{at}" for at, name in enumerate(header)]
-    if repeated := [name for name in names if names.count(name) > 1]:
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise ChunkparseError(f"{path} has more than one column {repeated[0]!r}; rename all but one")
     return names
 
 
-def _recorded(lines: Iterator[str], record: list[str]) -> Iterator[str]:
-    for line in lines:
-        record.append(line)
-        yield line
+def _is_blank(cells: list[str | None]) -> bool:
+    return not any(cell is None or cell.strip() for cell in cells)
 
 
-def read_delimited(lines: Iterator[str], path: str, column: str) -> Iterator[Record]:
-    """The header comes first, as a record that is not a row."""
-    csv.field_size_limit(_LONGEST_CELL)
-    head = list(islice(lines, _HEADER_WITHIN))
-    if not "".join(head).strip():
-        return
-    above, delimiter = _find_header(head, path, column)
-    header = _cells(head[above], delimiter)
-    names, raw = _names(header, path, column), list[str]()
-    yield Record(dict.fromkeys(names), is_row=False)
-    spaced = f"{delimiter} " in head[above]
-    reader = csv.reader(
-        _recorded(chain(head[above + 1 :], lines), raw), delimiter=delimiter, strict=True, skipinitialspace=spaced
-    )
-    while True:
-        raw.clear()
-        where, fault = f"{path}:{above + reader.line_num + 2}", "more cells than the header; is a quote missing?"
-        try:
-            cells = next(reader)
-        except StopIteration:
+def has_extra_cells(row: Row, width: int) -> bool:
+    return len(row.cells) > width and not _is_blank(row.cells[width:])
+
+
+@contextmanager
+def open_sheet(file: BinaryIO, path: str, reading: Reading, quoting: Quoting) -> Iterator[Sheet]:
+    """The header is the first line that names the text column. What is above it is a title."""
+    with open_text(file, path, reading.encoding) as text:
+        head, delimiter = list[str](), None
+        for line in islice(text.pieces, HEADER_WITHIN):
+            head.append(line)
+            if delimiter := header_delimiter(line, path, reading.column):
+                break
+        if delimiter is None:
+            if "".join(head).strip():
+                raise _no_header(head, path, reading.column)
+            yield Sheet("", [], ",", iter(()))
             return
-        except csv.Error as error:
-            if len(raw) > 1:  # it has swallowed the rows after it
-                raise ChunkparseError(f"{where}: a quote is not closed ({error}); mend that row") from None
-            cells, fault = [*names, "?"], f"a stray quote ({error})"
-        if any(cell.strip() for cell in cells[len(names) :]):
-            yield Record({column: "".join(raw).rstrip("\r\n")}, f"{where}: {fault}")
-        elif any(cell.strip() for cell in cells) and (len(header) == 1 or cells[: len(header)] != header):
-            yield Record(dict(zip(names, cells)))
+        header = _cells(head[-1], delimiter)
+        while not header[-1]:
+            header.pop()
+        dialect = Dialect(delimiter, quoting, is_spaced=f"{delimiter} " in head[-1])
+        rows = (
+            row
+            for row in split_rows(text, dialect, len(head) + 1, reading.record_limit)
+            if row.fault or not (_is_blank(row.cells) or (len(header) > 1 and row.cells[: len(header)] == header))
+        )
+        yield Sheet(head[-1], _names(header, path, reading.column), delimiter, rows)
+
+
+@dataclass
+class Delimited:
+    path: str
+    reading: Reading
+    quoting: Quoting
+    names: list[str] = field(default_factory=list)  # the header's, once `split` has passed it
+    header_seen: Counter[str] = field(default_factory=Counter)  # its evidence on the encoding
+
+    def split(self, file: BinaryIO) -> Iterator[Raw]:
+        with open_sheet(file, self.path, self.reading, self.quoting) as sheet:
+            self.names = [repaired(name, self.header_seen) for name in sheet.names]
+            for row in sheet.rows:
+                if row.fault and row.lines > 1:  # it has swallowed the rows after it
+                    raise ChunkparseError(
+                        f"{self.path}:{row.line}: {UNCLOSED}; mend that row, copy the file again if it is truncated, "
+                        "or give --quoting none if quotes are only text"
+                    )
+                yield Raw(row.line, len(row.raw), row, row.is_skipped)
+
+    def decode(self, raw: Raw, seen: Counter[str]) -> Record:
+        row: Row = raw.content
+        is_sound = not row.fault and not has_extra_cells(row, len(self.names))
+        if not is_sound and not row.is_skipped:
+            fault = row.fault or "more cells than the header; is a quote missing?"
+            return Record({}, f"{self.path}:{row.line}: {fault}", repaired(row.raw.rstrip("\r\n"), seen))
+        values = {name: cell and repaired(cell, seen) for name, cell in zip(self.names, row.cells)}
+        return skipped(values if is_sound else {}, self.path, raw) if row.is_skipped else Record(values)

@@ -1,71 +1,68 @@
-"""JSON Lines: one object a line."""
+"""JSON objects: one a line, in an array, or indented one after another."""
 
 import json
 import re
+from collections import Counter, deque
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any, BinaryIO
 
-import pyarrow as pa
-
-from chunkparse.io.formats.lines import Record
+from chunkparse.io.formats.decoding import Text, gather, open_text, repaired, rest_of_line
+from chunkparse.io.formats.json_scanning import Cursor, skeleton, split_values
+from chunkparse.io.formats.records import Raw, Reading, Record, skipped
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _ESCAPED_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
+_ARRAY = re.compile(r"\s*\[\s*([{\]]|null|$)")
+_INDENTED = re.compile(r'\s*\{[ \t]*[\r\n]\s*"')
+_DECODER = json.JSONDecoder(strict=False)
 
 
-def read_json_lines(lines: Iterator[str], path: str, column: str) -> Iterator[Record]:
-    for line in (line.removeprefix("\ufeff") for line in lines if line.strip()):
-        try:
-            values = json.loads(line, strict=False)
-            if _ESCAPED_SURROGATE.search(line):  # half a pair is valid JSON, but not valid text
-                values = json.loads(_SURROGATE.sub("\ufffd", json.dumps(values, ensure_ascii=False)))
-        except (ValueError, RecursionError):
-            values = None
+def is_by_line(head: str) -> bool:
+    """Whether a file that starts so has an object a line."""
+    return not (_ARRAY.match(head) or _INDENTED.match(head))
+
+
+def _loaded(text: str) -> Any:
+    try:
+        value = _DECODER.decode(text)
+        if _ESCAPED_SURROGATE.search(text):  # half a pair is valid JSON, but not valid text
+            value = _DECODER.decode(_SURROGATE.sub("\ufffd", json.dumps(value, ensure_ascii=False)))
+    except (ValueError, RecursionError):
+        return None
+    return value
+
+
+@dataclass(frozen=True)
+class Json:
+    path: str
+    reading: Reading
+
+    def split(self, file: BinaryIO) -> Iterator[Raw]:
+        with open_text(file, self.path, self.reading.encoding) as text:
+            if is_by_line(text.head):
+                yield from self._lines(text)
+            else:
+                yield from split_values(text.pieces, self.path, self.reading.record_limit)
+
+    def _lines(self, text: Text) -> Iterator[Raw]:
+        for number, line in enumerate(text.pieces, 1):
+            is_whole = True
+            if not line.endswith(text.line_end) or len(line) > self.reading.record_limit:
+                pieces = rest_of_line(line, text)
+                line, is_whole = gather(pieces, self.reading.record_limit)
+                if not is_whole:
+                    line = skeleton(Cursor(chain([line], pieces))) or "{}"
+                    deque(pieces, maxlen=0)
+            if not line.isspace():
+                yield Raw(number, len(line), line, not is_whole)
+
+    def decode(self, raw: Raw, seen: Counter[str]) -> Record:
+        text = repaired(raw.content.removeprefix("\ufeff"), seen)
+        values = _loaded(text)
+        if raw.is_skipped:
+            return skipped(values if isinstance(values, dict) else {}, self.path, raw)
         if isinstance(values, dict):
-            yield Record(values)
-        else:
-            yield Record({column: line.rstrip("\r\n")}, f"{path}: a line is not a JSON object: {line[:40]!r}")
-
-
-def infer_type(values: list[Any]) -> pa.DataType:
-    """Values of mixed kinds are kept as JSON text."""
-    try:
-        return pa.array(values).type
-    except (pa.ArrowException, OverflowError, TypeError):
-        return pa.string()
-
-
-def common_type(one: pa.DataType, other: pa.DataType) -> pa.DataType:
-    try:
-        schemas = [pa.schema([("", type_)]) for type_ in (one, other)]
-        return pa.unify_schemas(schemas, promote_options="permissive").types[0]
-    except pa.ArrowException:
-        return pa.string()
-
-
-def storable(type_: pa.DataType) -> pa.DataType:
-    """Parquet has no empty struct, and Spark no column without a type."""
-    if pa.types.is_list(type_):
-        return pa.list_(storable(type_.value_type))
-    if pa.types.is_struct(type_) and type_.num_fields:
-        return pa.struct([(field.name, storable(field.type)) for field in type_])
-    return pa.string() if pa.types.is_null(type_) or pa.types.is_struct(type_) else type_
-
-
-def _conform(value: Any, type_: pa.DataType) -> Any:
-    if value is None or isinstance(value, str):
-        return value
-    if pa.types.is_list(type_):
-        return [_conform(item, type_.value_type) for item in value]
-    if pa.types.is_struct(type_):
-        return {field.name: _conform(value.get(field.name), field.type) for field in type_}
-    if pa.types.is_string(type_):
-        return json.dumps(value, ensure_ascii=False)
-    return float(value) if pa.types.is_floating(type_) else value
-
-
-def to_array(values: list[Any], type_: pa.DataType) -> pa.Array:
-    try:
-        return pa.array(values, type_)
-    except (pa.ArrowException, OverflowError, TypeError):
-        return pa.array([_conform(value, type_) for value in values], type_)
+            return Record(values)
+        return Record({}, f"{self.path}:{raw.line}: not a JSON object: {text[:40]!r}", text.rstrip("\r\n"))

@@ -1,0 +1,32 @@
+"""How several tasks share one file.
+
+A compressed file cannot be entered in the middle, so each task goes through all of it and decodes only its own
+blocks. Going through costs about a hundredth of parsing.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
+
+from chunkparse.io.corpus import Share
+
+T = TypeVar("T")
+BLOCK_BYTES = 1 << 18  # what the parser takes at once
+BLOCK_ROWS = 2048
+
+
+def is_dealt_to(share: Share, block: int) -> bool:
+    return block % share.count == share.index
+
+
+def blocks_of(share: Share, items: Iterable[T], size_of: Callable[[T], int]) -> Iterator[tuple[int, list[T]]]:
+    """The share's blocks with their numbers. Where blocks end does not depend on the number of shares."""
+    number, block, size = 0, list[T](), 0
+    for item in items:
+        block.append(item)
+        size += size_of(item)
+        if size >= BLOCK_BYTES or len(block) == BLOCK_ROWS:
+            if is_dealt_to(share, number):
+                yield number, block
+            number, block, size = number + 1, [], 0
+    if block and is_dealt_to(share, number):
+        yield number, block

@@ -1,0 +1,67 @@
+"""Plain text: a document a file, or a document a line."""
+
+from collections import Counter, deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import BinaryIO
+
+from chunkparse.errors import ChunkparseError
+from chunkparse.io.formats.decoding import check_encoding, gather, open_text, repaired, rest_of_line
+from chunkparse.io.formats.records import Raw, Reading, Record, skipped
+
+
+@dataclass(frozen=True)
+class TextFile:
+    """The file is one document, so if it cannot be read, it spoils only its row."""
+
+    path: str
+    name: str  # for the column `path`
+    reading: Reading
+
+    def split(self, file: BinaryIO) -> Iterator[Raw]:
+        try:
+            with open_text(file, self.path, self.reading.encoding) as text:
+                content, is_whole = gather(text.pieces, self.reading.record_limit)
+        except ChunkparseError as error:
+            yield Raw(1, 0, error)
+        else:
+            yield Raw(1, len(content), content if is_whole else None, not is_whole)
+
+    def decode(self, raw: Raw, seen: Counter[str]) -> Record:
+        if raw.is_skipped:
+            return skipped({"path": self.name}, self.path, raw)
+        if isinstance(raw.content, ChunkparseError):
+            return Record({"path": self.name, self.reading.column: ""}, str(raw.content))
+        evidence = Counter[str]()
+        values = {"path": self.name, self.reading.column: repaired(raw.content, evidence)}
+        try:
+            if self.reading.encoding is None:
+                check_encoding(self.path, evidence)
+        except ChunkparseError as error:
+            return Record(values, str(error))
+        return Record(values)
+
+
+@dataclass(frozen=True)
+class TextLines:
+    """Every line is a row, a blank one too."""
+
+    path: str
+    name: str
+    reading: Reading
+
+    def split(self, file: BinaryIO) -> Iterator[Raw]:
+        with open_text(file, self.path, self.reading.encoding) as text:
+            for number, line in enumerate(text.pieces, 1):
+                is_whole = True
+                if not line.endswith(text.line_end) or len(line) > self.reading.record_limit:
+                    pieces = rest_of_line(line, text)
+                    line, is_whole = gather(pieces, self.reading.record_limit)
+                    deque(pieces, maxlen=0)
+                yield Raw(number, len(line), line) if is_whole else Raw(number, 0, None, is_skipped=True)
+
+    def decode(self, raw: Raw, seen: Counter[str]) -> Record:
+        place = {"path": self.name, "line": raw.line}
+        if raw.is_skipped:
+            return skipped(place, self.path, raw)
+        return Record({**place, self.reading.column: repaired(raw.content.rstrip("\r\n"), seen)})
