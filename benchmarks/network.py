@@ -104,9 +104,7 @@ def main(name: str = "en-web") -> None:
     print(table([("stage", "ns a token"), *medians.items()]))
     work, peak = multiply_adds(model.stored.arrays(), rounds[0][1]), peak_rate(parser.network.inputs.limit)
     share = work / peak / medians["all, from text to Arrow"]
-    print(
-        f"\n{work:,.0f} multiply-adds a token at the peak, {peak:.0f} a ns, take {work / peak:.0f} ns: {share:.0%}"
-    )
+    print(f"\n{work:,.0f} multiply-adds a token at the peak, {peak:.0f} a ns, take {work / peak:.0f} ns: {share:.0%}")
 
 
 if __name__ == "__main__":

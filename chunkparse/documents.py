@@ -6,18 +6,38 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from chunkparse.batches.arrays import from_strings
+from chunkparse.batches.arrays import numbers
 from chunkparse.drawing.page import sentence_html
 from chunkparse.errors import ChunkparseError
-from chunkparse.extraction.extractor import SENTENCE, Extractor, check_parts, extract
+from chunkparse.extraction.extractor import SENTENCE, Extractor, check_parts
+from chunkparse.extraction.parsed import Parsed, read_document
 from chunkparse.extraction.patterns import Pattern
 from chunkparse.extraction.phrases import Phrases
 from chunkparse.extraction.triples import Triples
+from chunkparse.plurals import counted
 
 _DRAWN_SENTENCES = 50
+_SHOWN_CHARS = 60  # of a text, in a repr
+
+
+def _excerpt(text: str) -> str:
+    return repr(text if len(text) <= _SHOWN_CHARS else text[: _SHOWN_CHARS - 1] + "…")
 
 
 class Token(NamedTuple):
+    """A word or a punctuation mark.
+
+    Attributes:
+        text: as typed.
+        tag: its part of speech, such as `NN`.
+        start: its first character's offset in the document's text.
+        end: the offset after its last character.
+
+    Example:
+        >>> parser.parse("The cat sat.").sentences[0].tokens[1]
+        Token(text='cat', tag='NN', start=4, end=7)
+    """
+
     text: str
     tag: str
     start: int
@@ -25,6 +45,23 @@ class Token(NamedTuple):
 
 
 class Phrase(NamedTuple):
+    """A node of a sentence's tree. `Sentence.text_of` gives its text.
+
+    Attributes:
+        label: its category, such as `NP`.
+        function: such as `SBJ` or `LOC-PRD`, or None.
+        first: its first token, as an index into the sentence's `tokens`.
+        last: its last token, inclusive.
+        head: its most important token.
+        parent: an index into the sentence's `phrases`, or -1 at the top.
+        confidence: the chance that it is right, from 0 to 1.
+
+    Example:
+        >>> subject = parser.parse("The cat sat.").sentences[0].phrases[1]
+        >>> subject.label, subject.function, subject.first, subject.last
+        ('NP', 'SBJ', 0, 1)
+    """
+
     label: str
     function: str | None
     first: int
@@ -35,10 +72,22 @@ class Phrase(NamedTuple):
 
 
 class Sentence:
-    """One element of the result's `sentences`; docs/formats.md describes the fields."""
+    """One sentence of a `Document`. In Jupyter it draws itself.
 
-    def __init__(self, row: pa.StructScalar) -> None:
+    Attributes:
+        start: its first character's offset in the document's text.
+        end: the offset after its last character.
+        status: `complete`; `partial` if it is pieces joined under the root; `split` if it is part of an overlong one.
+
+    Example:
+        >>> sentence = parser.parse("It rained. The cat sat.").sentences[1]
+        >>> sentence, sentence.start, sentence.end, sentence.status
+        (<Sentence 'The cat sat.'>, 11, 23, 'complete')
+    """
+
+    def __init__(self, row: pa.StructScalar, document_text: str = "") -> None:
         self._row = row
+        self._document_text = document_text
         self.start: int = row["start"].as_py()
         self.end: int = row["end"].as_py()
         self.status: str = row["status"].as_py()
@@ -49,19 +98,88 @@ class Sentence:
         return self._row[name]
 
     @property
+    def text(self) -> str:
+        """The sentence as typed.
+
+        Example:
+            >>> [sentence.text for sentence in parser.parse("It rained.  The cat sat.").sentences]
+            ['It rained.', 'The cat sat.']
+        """
+        return self._document_text[self.start : self.end]
+
+    @property
     def tree(self) -> str:
+        """The tree in Penn brackets, on one line.
+
+        Raises:
+            ChunkparseError: the setting `omit` leaves it out.
+
+        Example:
+            >>> parser.parse("The cat sat.").sentences[0].tree
+            '(TOP (S (NP (DT The) (NN cat)) (VP (VBD sat)) (. .)))'
+        """
         return str(self._field("tree").as_py())
 
     @cached_property
     def tokens(self) -> list[Token]:
+        """The tokens, in order.
+
+        Raises:
+            ChunkparseError: the setting `omit` leaves them out.
+
+        Example:
+            >>> [token.text for token in parser.parse("It didn't rain.").sentences[0].tokens]
+            ['It', 'did', "n't", 'rain', '.']
+        """
         return [Token(**token) for token in self._field("tokens").as_py()]
 
     @cached_property
     def phrases(self) -> list[Phrase]:
+        """The phrases, each before those inside it. The root is not among them.
+
+        Raises:
+            ChunkparseError: the setting `omit` leaves them out.
+
+        Example:
+            >>> [phrase.label for phrase in parser.parse("The cat sat.").sentences[0].phrases]
+            ['S', 'NP', 'VP']
+        """
         return [Phrase(**phrase) for phrase in self._field("phrases").as_py()]
 
+    def text_of(self, phrase: Phrase) -> str:
+        """A phrase's text.
+
+        Args:
+            phrase: one of this sentence's `phrases`.
+
+        Returns:
+            The text from its first token to its last, as typed.
+
+        Raises:
+            ChunkparseError: the phrase cannot be of this sentence, or the setting `omit` leaves out the tokens.
+
+        Example:
+            >>> sentence = parser.parse("The cat sat.").sentences[0]
+            >>> [sentence.text_of(phrase) for phrase in sentence.phrases]
+            ['The cat sat.', 'The cat', 'sat']
+        """
+        if not isinstance(phrase, Phrase) or not 0 <= phrase.first <= phrase.last < len(self.tokens):
+            raise ChunkparseError(f"{phrase!r} is not a phrase of this sentence; give one of its `phrases`")
+        return self._document_text[self.tokens[phrase.first].start : self.tokens[phrase.last].end]
+
     def to_nltk(self) -> Any:
-        """The tree as an `nltk.Tree`."""
+        """The tree for NLTK.
+
+        Returns:
+            An `nltk.Tree` with the root `TOP`.
+
+        Raises:
+            ChunkparseError: NLTK is not installed, or the setting `omit` leaves out the tree.
+
+        Example:
+            >>> parser.parse("The cat sat.").sentences[0].to_nltk().leaves()
+            ['The', 'cat', 'sat', '.']
+        """
         try:
             from nltk import Tree
         except ImportError:
@@ -73,49 +191,140 @@ class Sentence:
         return sentence_html(self._row.as_py(), None) if {"tokens", "phrases"} <= set(self._row.type.names) else None
 
     def __repr__(self) -> str:
-        return f"<Sentence {self.start}:{self.end} {self.status}>"
+        status = "" if self.status == "complete" else f", {self.status}"
+        return f"<Sentence {_excerpt(self.text)}{status}>"
 
 
 class Document:
-    """One text and its row of the result."""
+    """One text and its parse, as a `Parser` returns it. In Jupyter it draws itself.
+
+    Attributes:
+        text: what was parsed, or None if it was missing. Tokens are joined by single spaces.
+        status: `ok`, `empty`, `too_large` or `error`. Only an `ok` document has sentences.
+
+    Example:
+        >>> parser.parse("It rained. The cat sat.")
+        <Document 'It rained. The cat sat.', 2 sentences>
+        >>> parser.parse(None)
+        <Document None, empty>
+    """
 
     def __init__(self, text: str | None, row: pa.StructScalar) -> None:
         self._row = row
+        self._parsed_text = text or ""  # compiled code relies on it, whatever becomes of `text`
         self.text = text
         self.status: str = row["status"].as_py()
 
     @cached_property
     def sentences(self) -> list[Sentence]:
-        return [Sentence(row) for row in self._row["sentences"].values]
+        """The sentences, in order.
+
+        Example:
+            >>> parser.parse("It rained. The cat sat.").sentences
+            [<Sentence 'It rained.'>, <Sentence 'The cat sat.'>]
+        """
+        return [Sentence(row, self._parsed_text) for row in self._row["sentences"].values]
+
+    def _read(self) -> Parsed | None:
+        """None if there are no sentences."""
+        sentences = self._row["sentences"].values
+        check_parts(sentences.type)
+        return read_document(sentences, self._parsed_text) if len(sentences) else None
 
     def _extract(self, extractor: Extractor) -> list[dict[str, Any]]:
-        check_parts(self._row.type)
+        if (parsed := self._read()) is None:
+            return []
+        sentences, columns = extractor(parsed)
         names = [field.name for field in (SENTENCE, *extractor.fields)]
-        pieces = extract(extractor, pa.repeat(self._row, 1), from_strings([self.text or ""]))
-        return [row for _, columns, _ in pieces for row in pa.record_batch(columns, names).to_pylist()]
+        return list(pa.record_batch([numbers(sentences), *columns], names).to_pylist())
 
     def extract_phrases(
         self, *, labels: Iterable[str] | str = (), min_confidence: float = 0.0, scope: str = "all"
     ) -> list[dict[str, Any]]:
-        """The rows that `chunkparse extract --phrases` gives."""
+        """The rows that `chunkparse extract --phrases` gives.
+
+        Args:
+            labels: only phrases with one of these, such as `NP` or `NP-SBJ`; by default all.
+            min_confidence: only phrases at least this sure, from 0 to 1.
+            scope: `all`; `base` for those with no other such phrase inside; `maximal` for those with none above.
+
+        Returns:
+            A dictionary for each phrase, with `sentence`, `label`, `function`, `text`, `start`, `end`, `head` and
+            `confidence`.
+
+        Raises:
+            ChunkparseError: an argument is out of range, or the setting `omit` leaves out tokens or phrases.
+
+        Example:
+            >>> [row["text"] for row in parser.parse("The cat ate a fish.").extract_phrases(labels="NP")]
+            ['The cat', 'a fish']
+        """
         return self._extract(Phrases.of(labels, min_confidence, scope))
 
-    def extract_triples(self, *, min_confidence: float = 0.0) -> list[dict[str, Any]]:
-        """The rows that `chunkparse extract --triples` gives."""
-        return self._extract(Triples(min_confidence))
+    def extract_triples(self, *, min_confidence: float = 0.0, split: bool = False) -> list[dict[str, Any]]:
+        """The rows that `chunkparse extract --triples` gives.
+
+        Args:
+            min_confidence: only triples at least this sure, from 0 to 1.
+            split: cut triples into minimal facts, with a row for each conjunct and each further argument.
+
+        Returns:
+            A dictionary for each triple, with `subject`, `predicate`, `object`, `arguments`, `negated`, `stance` and
+            the other columns of docs/extraction.md.
+
+        Raises:
+            ChunkparseError: `min_confidence` is out of range, or the setting `omit` leaves out tokens or phrases.
+
+        Example:
+            >>> for row in parser.parse("Ann said that Tom sold the boat.").extract_triples():
+            ...     print(row["subject"], row["predicate"], row["object"], row["stance"], row["source"], sep=" | ")
+            Ann | said | that Tom sold the boat | asserted | None
+            Tom | sold | the boat | reported | Ann
+            >>> [row["object"] for row in parser.parse("He sells cars and trucks.").extract_triples(split=True)]
+            ['cars', 'trucks']
+        """
+        triples = Triples(min_confidence, split)
+        return [] if (parsed := self._read()) is None else triples.rows(parsed)
 
     def extract_pattern(self, pattern: str) -> list[dict[str, Any]]:
-        """The rows that `chunkparse extract --pattern` gives."""
+        """The rows that `chunkparse extract --pattern` gives.
+
+        Args:
+            pattern: in the language of Tregex.
+
+        Returns:
+            A dictionary for each node that matches, with `sentence`, `label`, `function`, `text`, `start` and `end`,
+            and the text and offsets of each node that the pattern names.
+
+        Raises:
+            ChunkparseError: the pattern is malformed, or the setting `omit` leaves out tokens or phrases.
+
+        Example:
+            >>> [row["thing"] for row in parser.parse("The cat ate a fish.").extract_pattern("VP < NP=thing")]
+            ['a fish']
+        """
         return self._extract(Pattern(pattern))
 
     def to_nltk(self) -> list[Any]:
-        """One `nltk.Tree` per sentence."""
+        """The trees for NLTK.
+
+        Returns:
+            One `nltk.Tree` per sentence.
+
+        Raises:
+            ChunkparseError: NLTK is not installed, or the setting `omit` leaves out the tree.
+
+        Example:
+            >>> [tree.leaves() for tree in parser.parse("It rained. The cat sat.").to_nltk()]
+            [['It', 'rained', '.'], ['The', 'cat', 'sat', '.']]
+        """
         return [sentence.to_nltk() for sentence in self.sentences]
 
     def _repr_html_(self) -> str | None:
         drawn = "".join(sentence._repr_html_() or "" for sentence in self.sentences[:_DRAWN_SENTENCES])
         more = len(self.sentences) - _DRAWN_SENTENCES
-        return (drawn + f"<p>and {more:,} more sentences</p>" * (more > 0)) if drawn else None
+        return (drawn + f"<p>and {counted(more, 'more sentence')}</p>" * (more > 0)) if drawn else None
 
     def __repr__(self) -> str:
-        return f"<Document {self.status}, {len(self._row['sentences'])} sentences>"
+        outcome = counted(len(self._row["sentences"]), "sentence") if self.status == "ok" else self.status
+        return f"<Document {None if self.text is None else _excerpt(self.text)}, {outcome}>"

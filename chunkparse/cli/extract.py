@@ -24,15 +24,23 @@ def _listed(values: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _extractor(
-    phrases: bool, triples: bool, pattern: str | None, labels: tuple[str, ...], min_confidence: float, scope: str
+    phrases: bool,
+    triples: bool,
+    pattern: str | None,
+    labels: tuple[str, ...],
+    min_confidence: float,
+    scope: str,
+    split: bool,
 ) -> Extractor:
     if phrases + triples + (pattern is not None) != 1:
         raise click.UsageError("Give one of --phrases, --triples and --pattern.")
+    if split and not triples:
+        raise click.UsageError("--split goes with --triples.")
     if phrases:
         return Phrases(_listed(labels), min_confidence, scope)
     if labels or scope != "all" or (min_confidence and not triples):
         raise click.UsageError("--label and --scope go with --phrases, and --min-confidence also with --triples.")
-    return Triples(min_confidence) if pattern is None else Pattern(pattern)
+    return Triples(min_confidence, split) if pattern is None else Pattern(pattern)
 
 
 @click.command()
@@ -41,6 +49,7 @@ def _extractor(
 @click.option("--phrases", is_flag=True, help="One row per phrase.")
 @click.option("--triples", is_flag=True, help="One row per subject, predicate and object.")
 @click.option("--pattern", metavar="PATTERN", help="One row per node that matches, in Tregex's language.")
+@click.option("--split", is_flag=True, help="Cut triples into minimal facts: a row per conjunct and further argument.")
 @click.option("--label", "labels", metavar="L", multiple=True, help="Only phrases with these labels.")
 @click.option("--min-confidence", type=click.FloatRange(0, 1), default=0.0, help="Only phrases or triples this sure.")
 @click.option(

@@ -25,8 +25,8 @@ class Extractor(Protocol):
         """The sentence that each row is from, and the rows' columns."""
 
 
-def check_parts(result: pa.DataType) -> None:
-    if absent := {"tokens", "phrases"} - set(result["sentences"].type.value_type.names):
+def check_parts(sentence: pa.StructType) -> None:
+    if absent := {"tokens", "phrases"} - set(sentence.names):
         raise ChunkparseError(f"the parse was made without {' or '.join(sorted(absent))}; parse again and omit neither")
 
 

@@ -1,17 +1,19 @@
 """The result column read back as a forest."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 
-from chunkparse.batches.arrays import named, numbers, substrings
+from chunkparse.batches.arrays import from_strings, named, numbers, substrings
 from chunkparse.errors import ChunkparseError
 from chunkparse.native.jit import Array, kernel
 from chunkparse.text.utf8 import Texts, decode
 from chunkparse.trees.forest import NONE, PHRASE, Forest, Tags
 from chunkparse.trees.tokens import Tokens, offsets_of, owners
 from chunkparse.trees.tree import TOP_LEVEL
+
+_FEW_STRINGS = 128  # up to here, Python numbers them sooner than Arrow starts to
 
 
 @dataclass(frozen=True)
@@ -53,9 +55,27 @@ def fields_of(structs: pa.Array) -> dict[str, pa.Array]:
     return dict(zip(structs.type.names, structs.flatten()))
 
 
+def _elements(lists: pa.Array) -> tuple[Array, pa.StructArray]:
+    """The offsets of lists of structs, and the structs."""
+    if lists.null_count or not len(lists):
+        return list_offsets(lists), lists.flatten()
+    offsets = np.from_dlpack(lists.offsets)  # `flatten` alone takes longer than all this
+    first, end = int(offsets[0]), int(offsets[-1])
+    return np.subtract(offsets, first, dtype=np.int32), lists.values.slice(first, end - first)
+
+
+def _numbers(column: pa.Array) -> Array:
+    return np.from_dlpack(column.fill_null(NONE) if column.null_count else column)
+
+
 def _coded(strings: pa.Array) -> Tags:
-    coded = strings.dictionary_encode()
-    return Tags(np.array(coded.indices.fill_null(NONE)), tuple(coded.dictionary.to_pylist()))
+    """A null is NONE."""
+    if len(strings) > _FEW_STRINGS:
+        coded = strings.dictionary_encode()
+        return Tags(_numbers(coded.indices).copy(), tuple(coded.dictionary.to_pylist()))
+    ids: dict[str | None, int] = {None: NONE}
+    numbered = [ids.setdefault(string, len(ids) - 1) for string in strings.to_pylist()]
+    return Tags(np.array(numbered, np.int32), tuple(name for name in ids if name is not None))
 
 
 def _rebuilt(words: pa.Array, start: Array, lengths: Array, document_of: Array) -> Texts:
@@ -84,47 +104,65 @@ def _is_sound(phrases: Array, offsets: Array, sentences: Array) -> bool:
     return True
 
 
-def _phrases(lists: pa.Array) -> tuple[Array, tuple[str, ...], tuple[str, ...]]:
-    fields = fields_of(lists.flatten())
-    phrases, labels, functions = (
-        np.empty(len(fields["label"]), PHRASE),
-        _coded(fields["label"]),
-        _coded(fields["function"]),
-    )
+def _forest(sentences: pa.StructArray, chars: Array) -> tuple[Forest, pa.Array]:
+    """The sentences, with each token at its offsets in its own document; and the tokens' strings."""
+    sentence = fields_of(sentences)
+    token_offsets, tokens = _elements(sentence["tokens"])
+    phrase_offsets, rows = _elements(sentence["phrases"])
+    token, phrase = fields_of(tokens), fields_of(rows)
+    phrases, labels, functions = np.empty(len(rows), PHRASE), _coded(phrase["label"]), _coded(phrase["function"])
     phrases["label"], phrases["function"] = labels.ids, functions.ids
     for name in ("first", "last", "head", "parent", "confidence"):
-        phrases[name] = np.asarray(fields[name].fill_null(NONE))
-    return phrases, labels.names, functions.names
+        phrases[name] = _numbers(phrase[name])
+    forest = Forest(
+        tokens=Tokens(chars, _numbers(token["start"]).copy(), _numbers(token["end"]).copy(), token_offsets),
+        tags=_coded(token["tag"]),
+        phrases=phrases,
+        offsets=phrase_offsets,
+        complete=np.ones(len(sentences), bool),
+        labels=labels.names,
+        functions=functions.names,
+    )
+    return forest, token["text"]
+
+
+def _check(forest: Forest, document_of: Array) -> None:
+    _, start, end, sentences = forest.tokens
+    in_order = ((start[1:] >= end[:-1]) | (document_of[1:] != document_of[:-1])).all()
+    is_placed = in_order and (start >= 0).all() and (start <= end).all()
+    is_named = NONE not in forest.tags.ids and NONE not in forest.phrases["label"]
+    if not (is_placed and is_named and _is_sound(forest.phrases, forest.offsets, sentences)):
+        raise ChunkparseError("the parse column holds a tree that `parse` did not write; parse the text again")
 
 
 def read_parsed(results: pa.Array, texts: pa.Array | None) -> Parsed:
-    lists = fields_of(results)["sentences"]
-    documents, sentence = list_offsets(lists), fields_of(lists.flatten())
-    sentences, token = list_offsets(sentence["tokens"]), fields_of(sentence["tokens"].flatten())
-    start, end = (np.asarray(token[name].fill_null(NONE)) for name in ("start", "end"))
-    document_of, lengths = owners(sentences[documents]), np.zeros(len(results), np.int32)
-    np.maximum.at(lengths, document_of, end)
-    (phrases, labels, functions), offsets, tags = (
-        _phrases(sentence["phrases"]),
-        list_offsets(sentence["phrases"]),
-        _coded(token["tag"]),
-    )
-    in_order = (
-        ((start[1:] >= end[:-1]) | (document_of[1:] != document_of[:-1])).all()
-        and (start >= 0).all()
-        and (start <= end).all()
-    )
-    if not (in_order and _is_sound(phrases, offsets, sentences)) or NONE in tags.ids or NONE in phrases["label"]:
-        raise ChunkparseError("the parse column holds a tree that `parse` did not write; parse the text again")
+    """Rows of a result column, which may have been stored and edited, with or without the text that was parsed."""
+    documents, sentences = _elements(fields_of(results)["sentences"])
+    forest, words = _forest(sentences, np.empty(0, np.uint32))
+    _, start, end, token_offsets = forest.tokens
+    bounds = token_offsets[documents]
+    document_of = owners(bounds)
+    _check(forest, document_of)
+    lengths = np.where(np.diff(bounds) > 0, np.append(np.int32(0), end)[bounds[1:]], np.int32(0))
     if texts is None:
-        chars, origins = _rebuilt(token["text"], start, lengths, document_of)
+        chars, origins = _rebuilt(words, start, lengths, document_of)
     else:
         chars, origins = decode(texts.cast(pa.large_binary()), lengths > 0)
         if (np.diff(origins) < lengths).any():
             raise ChunkparseError("the text column is not the one that was parsed; name that one (--text-column)")
-    tokens = Tokens(chars, start + origins[document_of], end + origins[document_of], sentences)
-    forest, rows = (
-        Forest(tokens, tags, phrases, offsets, np.ones(len(offsets) - 1, bool), labels, functions),
-        owners(documents),
-    )
-    return Parsed(forest, rows, np.arange(len(rows), dtype=np.int32) - documents[rows], origins[rows])
+    tokens = Tokens(chars, start + origins[document_of], end + origins[document_of], token_offsets)
+    rows = owners(documents)
+    indices = np.arange(len(rows), dtype=np.int32) - documents[rows]
+    return Parsed(replace(forest, tokens=tokens), rows, indices, origins[rows])
+
+
+def read_document(sentences: pa.StructArray, text: str) -> Parsed:
+    """One document straight from a parser, whose trees need no checks. It costs little even if the text is short."""
+    try:
+        chars = np.frombuffer(bytearray(text, "utf-32-le"), np.uint32)
+    except UnicodeEncodeError:  # a lone surrogate, which is read as the parser read it
+        chars = decode(from_strings([text]).cast(pa.large_binary()), np.ones(1, bool)).chars
+    forest, zeros = _forest(sentences, chars)[0], np.zeros(len(sentences), np.int32)
+    if len(sentences) and forest.tokens.end[-1] > len(chars):
+        raise ValueError("the text is not the one that was parsed")
+    return Parsed(forest, zeros, np.arange(len(sentences), dtype=np.int32), zeros)

@@ -6,86 +6,120 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from chunkparse.batches.arrays import flags, numbers, substrings
-from chunkparse.extraction.clauses import MAX_WORDS, find_triples
-from chunkparse.extraction.grammar import flagged
-from chunkparse.extraction.nodes import Nodes, nodes_of
+from chunkparse.batches.arrays import flags, lists, named, numbers, structs, substrings
+from chunkparse.extraction.extractor import SENTENCE
+from chunkparse.extraction.openie.building import tree_of
+from chunkparse.extraction.openie.finding import find_triples
+from chunkparse.extraction.openie.records import ROLES, STANCES
+from chunkparse.extraction.openie.spelling import ARGUMENT, ARGUMENT_HEAD, SPANS, Spelt, spell
+from chunkparse.extraction.openie.splitting import split_triples
 from chunkparse.extraction.parsed import Parsed, span_fields
 from chunkparse.extraction.phrases import check_confidence
-from chunkparse.native.jit import Array, kernel
+from chunkparse.native.jit import Array
 from chunkparse.trees.forest import NONE
-from chunkparse.trees.tokens import Tokens
 
-_APPOSITION = (ord("i"), ord("s"))
-_PAST_ALL = np.iinfo(np.int32).max
-
-
-@kernel
-def _spell(tokens: Tokens, words: Array, sizes: Array) -> tuple[Array, Array, Array]:
-    """Each predicate's words with a space between, unless they were typed as one, as "didn't" is."""
-    chars, bounds = [np.uint32(0)][:0], np.zeros(len(sizes) + 1, np.int32)
-    for triple, size in enumerate(sizes):
-        for place, token in enumerate(words[triple, :size]):
-            if place and tokens.start[token] > tokens.end[words[triple, place - 1]]:
-                chars.append(np.uint32(ord(" ")))
-            for char in tokens.chars[tokens.start[token] : tokens.end[token]]:
-                chars.append(char)
-        if size == 0:
-            for char in _APPOSITION:
-                chars.append(np.uint32(char))
-        bounds[triple + 1] = len(chars)
-    return np.array(chars, np.uint32), bounds[:-1], bounds[1:]
+_SLOTS = ("subject", "predicate", "object")
+_ARGUMENT = pa.struct([*span_fields("text", ""), ("head", pa.string()), ("role", pa.string())])
+_FIELDS = [
+    *(field for slot in _SLOTS for field in (*span_fields(slot, f"{slot}_"), pa.field(f"{slot}_head", pa.string()))),
+    *(pa.field(name, pa.bool_()) for name in ("negated", "passive")),
+    *(pa.field(name, pa.string()) for name in ("time", "place")),
+    pa.field("confidence", pa.float32()),
+    *(pa.field(name, pa.string()) for name in ("stance", "source")),
+    pa.field("arguments", pa.list_(_ARGUMENT)),
+]
+_BLANK_ROW = dict.fromkeys(field.name for field in (SENTENCE, *_FIELDS))
+# The first release lacked these. They give way to an input column of the same name, and to an output begun then.
+LATER_COLUMNS = ("stance", "source", "arguments")
 
 
-def _predicate(parsed: Parsed, sentences: Array, triples: Array) -> list[pa.Array]:
-    sizes = triples["size"].copy()
-    words = np.sort(np.where(np.arange(MAX_WORDS) < sizes[:, None], triples["words"], _PAST_ALL), axis=1)
-    first, last = (np.where(sizes > 0, token, NONE) for token in (words[:, 0], words[np.arange(len(sizes)), sizes - 1]))
-    text = substrings(*_spell(parsed.forest.tokens, words, sizes))
-    return [text, *parsed.span(sentences, first, last)[1:], parsed.text(triples["verb"], triples["verb"])]
+def _texts(chars: Array, spans: Array) -> pa.Array:
+    present = spans[:, 0] != NONE
+    strings = substrings(chars, spans[present, 0], spans[present, 1])
+    return strings if present.all() else strings.take(numbers(np.cumsum(present) - 1, present))
 
 
-def _tokens(nodes: Nodes, chosen: Array) -> list[Array]:
-    """The first, last and head tokens."""
-    return [np.where(chosen == NONE, NONE, column[chosen]) for column in (nodes.first, nodes.last, nodes.head)]
+def _offsets(spans: Array, origins: Array) -> list[pa.Array]:
+    return [numbers(spans[:, side] - origins, spans[:, side] != NONE) for side in (0, 1)]
+
+
+def _arguments(chars: Array, spelt: Spelt, origins: Array) -> pa.Array:
+    spans, heads = spelt.arguments[:, ARGUMENT], spelt.arguments[:, ARGUMENT_HEAD]
+    start, end = _offsets(spans, np.repeat(origins, np.diff(spelt.argument_offsets)))
+    text, head, role = _texts(chars, spans), _texts(chars, heads), named(spelt.roles, ROLES)
+    return lists(spelt.argument_offsets, structs(_ARGUMENT, text=text, start=start, end=end, head=head, role=role))
+
+
+def _as_string(chars: Array) -> str:
+    return chars.tobytes().decode("utf-32-le")
 
 
 @dataclass(frozen=True)
 class Triples:
     min_confidence: float = 0.0
+    split: bool = False
 
     def __post_init__(self) -> None:
         check_confidence(self.min_confidence)
 
     @property
     def fields(self) -> list[pa.Field]:
-        parts = [
-            field
-            for name in ("subject", "predicate", "object")
-            for field in (*span_fields(name, f"{name}_"), pa.field(f"{name}_head", pa.string()))
-        ]
-        rest = {"negated": pa.bool_(), "passive": pa.bool_(), "time": pa.string(), "place": pa.string()}
-        return [*parts, *pa.schema(rest), pa.field("confidence", pa.float32())]
+        return list(_FIELDS)
 
     def describe(self) -> dict[str, Any]:
         return {"extract": "triples", **asdict(self)}
 
+    def _find(self, parsed: Parsed) -> tuple[Array, Spelt]:
+        tree = tree_of(parsed.forest)
+        triples = find_triples(tree)
+        if self.min_confidence:
+            triples = triples[triples["confidence"] >= self.min_confidence]
+        if self.split:
+            triples = split_triples(tree, triples)
+        return triples, spell(tree, parsed.forest.tokens, triples)
+
     def __call__(self, parsed: Parsed) -> tuple[Array, list[pa.Array]]:
-        nodes = nodes_of(parsed.forest)
-        triples = find_triples(flagged(parsed.forest, nodes))
-        certainty = np.append(parsed.forest.phrases["confidence"], np.float32(1))[np.append(nodes.phrase, NONE)]
-        confidence = np.minimum.reduce([certainty[triples[part]] for part in ("subject", "object", "phrase")])
-        triples, confidence = triples[confidence >= self.min_confidence], confidence[confidence >= self.min_confidence]
-        sentences = nodes.sentence[triples["phrase"]]
-        subject, object_ = (
-            [*parsed.span(sentences, first, last), parsed.text(head, head)]
-            for first, last, head in (_tokens(nodes, triples[part]) for part in ("subject", "object"))
-        )
-        return sentences, [
-            *subject,
-            *_predicate(parsed, sentences, triples),
-            *object_,
-            *(flags(triples[name]) for name in ("negated", "passive")),
-            *(parsed.text(*_tokens(nodes, triples[name])[:2]) for name in ("time", "place")),
-            numbers(confidence),
+        triples, spelt = self._find(parsed)
+        chars, origins = parsed.forest.tokens.chars, parsed.origins[spelt.sentences]
+        spans = dict(zip(SPANS, spelt.spans.swapaxes(0, 1)))
+        columns = {name: _texts(chars, spans[name]) for name in SPANS if name != "predicate"}
+        columns["predicate"] = substrings(spelt.predicates, spelt.predicate_offsets[:-1], spelt.predicate_offsets[1:])
+        for slot in _SLOTS:
+            columns[f"{slot}_start"], columns[f"{slot}_end"] = _offsets(spans[slot], origins)
+        columns |= {name: flags(triples[name]) for name in ("negated", "passive")}
+        columns["confidence"] = numbers(triples["confidence"])
+        columns["stance"] = named(triples["stance"], STANCES)
+        columns["arguments"] = _arguments(chars, spelt, origins)
+        return spelt.sentences, [columns[field.name] for field in _FIELDS]
+
+    def rows(self, document: Parsed) -> list[dict[str, Any]]:
+        """The same rows for one document, as dictionaries. For a few rows, Arrow columns cost more than the rules."""
+        triples, spelt = self._find(document)
+        text, predicates = _as_string(document.forest.tokens.chars), _as_string(spelt.predicates)
+        predicate_offsets, argument_offsets = spelt.predicate_offsets.tolist(), spelt.argument_offsets.tolist()
+        arguments = [
+            {"text": text[start:end], "start": start, "end": end, "head": text[slice(*head)], "role": ROLES[role]}
+            for ((start, end), head), role in zip(spelt.arguments.tolist(), spelt.roles.tolist())
         ]
+        negated, passive, confidence, stance = (
+            triples[name].tolist() for name in ("negated", "passive", "confidence", "stance")
+        )
+        rows = []
+        for number, (sentence, spans) in enumerate(zip(spelt.sentences.tolist(), spelt.spans.tolist())):
+            row: dict[str, Any] = _BLANK_ROW.copy()
+            for name, (start, end) in zip(SPANS, spans):
+                if start != NONE:
+                    row[name] = text[start:end]
+                    if name in _SLOTS:
+                        row[f"{name}_start"], row[f"{name}_end"] = start, end
+            row.update(
+                sentence=sentence,
+                predicate=predicates[predicate_offsets[number] : predicate_offsets[number + 1]],
+                negated=negated[number],
+                passive=passive[number],
+                confidence=confidence[number],
+                stance=STANCES[stance[number]],
+                arguments=arguments[argument_offsets[number] : argument_offsets[number + 1]],
+            )
+            rows.append(row)
+        return rows

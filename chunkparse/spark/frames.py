@@ -117,12 +117,13 @@ def extract_triples(
     df: DataFrame,
     *,
     min_confidence: float = 0.0,
+    split: bool = False,
     keep: Sequence[str] | None = None,
     parse_column: str | None = None,
     text_column: str | None = None,
 ) -> DataFrame:
     """One row per subject, predicate and object."""
-    return apply(df, Extract(Triples(min_confidence), ParsedColumns(parse_column, text_column), keep))
+    return apply(df, Extract(Triples(min_confidence, split), ParsedColumns(parse_column, text_column), keep))
 
 
 def extract_pattern(

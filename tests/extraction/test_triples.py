@@ -2,6 +2,7 @@
 
 import re
 
+import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -11,95 +12,135 @@ from benchmarks.gold import as_results, extracted
 from chunkparse.extraction.triples import Triples
 from chunkparse.trees.penn import parse_trees
 from chunkparse.trees.treebanks import read_trees
+from tests.extraction.constructions import ARGUMENTS, CONSTRUCTIONS, POLARITY, SALE, SPLITS, STANCES
 from tests.support import corpus
 
-CASES = {
-    "(S (NP-SBJ NNS/Birds) (VP VBP/sing))": ["Birds | sing | None"],
-    "(S (NP-SBJ PRP/She) (VP MD/may RB/not (VP VB/have (VP VBN/seen (NP PRP/it)))))": [
-        "She | may not have seen | it | negated"
-    ],
-    "(S (NP-SBJ PRP/I) (ADVP-TMP RB/never) (VP VBD/left))": ["I | never left | None | negated"],
-    "(S (NP-SBJ PRP/We) (VP VBD/put (NP PRP/it) (PRT RP/off) (NP-TMP NN/today)))": ["We | put off | it | time today"],
-    "(S (NP-SBJ PRP/We) (VP VBD/gave (NP PRP/him) (NP NN/tea)))": ["We | gave | tea"],
-    "(S (NP-SBJ PRP/It) (VP VBZ/is RB/not (ADJP-PRD JJ/cold)))": ["It | is not | cold | negated"],
-    "(S (NP-SBJ PRP/It) (VP VBZ/is (PP-LOC-PRD IN/in (NP NNP/Oslo))))": ["It | is in | Oslo | place in Oslo"],
-    "(S (NP-SBJ PRP/We) (VP VBP/rely (PP-CLR IN/on (NP NN/rain))))": ["We | rely on | rain"],
-    "(S (NP-SBJ PRP/It) (VP VBD/was (VP VBN/built (PP-LOC IN/in (NP NNP/Oslo)) (PP IN/by (NP NNS/monks)))))": [
-        "It | was built by | monks | passive | place in Oslo"
-    ],
-    "(S (NP-SBJ PRP/He) (VP MD/will (VP (VP VB/cook (NP NN/rice)) CC/and (VP RB/not VB/eat))))": [
-        "He | will cook | rice",
-        "He | will not eat | None | negated",
-    ],
-    "(S (NP-SBJ PRP/He) (VP VBZ/buys CC/and VBZ/sells (NP NNS/cars)))": ["He | buys | cars", "He | sells | cars"],
-    "(S (NP-SBJ PRP/They) (VP VBP/want (S (VP TO/to (VP VB/buy (NP NN/land))))))": ["They | want to buy | land"],
-    "(S (NP-SBJ (NP NNP/Ada) ,/, (SBAR (WHNP WP/who) (S (VP VBD/won))) ,/,) (VP VBD/left))": [
-        "Ada | won | None",
-        "Ada | left | None",
-    ],
-    "(NP (NP DT/the NN/book) (SBAR (S (NP-SBJ PRP/she) (VP VBD/wrote))))": ["she | wrote | the book"],
-    "(NP (NP DT/the NN/town) (SBAR (WHNP WDT/that) (S (NP-SBJ PRP/I) (VP VBP/live (PP IN/in)))))": [
-        "I | live in | the town"
-    ],
-    "(NP (NP DT/a NN/wall) (VP VBN/built (PP IN/by (NP NNS/monks))))": ["a wall | built by | monks | passive"],
-    "(NP (NP NNP/Ada) ,/, (NP DT/a NN/pilot) ,/,)": ["Ada | is | a pilot"],
-    "(NP (NP PRP$/our NN/pilot) ,/, (NP NNP/Ada))": ["Ada | is | our pilot"],
-    "(NP (NP NNP/Oslo) ,/, (NP NNP/Norway))": [],
-    "(NP (NP NNP/Ada) ,/, (NP DT/a NN/pilot) CC/and (NP PRP/I))": [],
-    "(NP (NP DT/the NN/day) (SBAR (S (NP-SBJ PRP/I) (VP VBD/left))))": ["I | left | None"],
-    "(S (NP-SBJ PRP/I) (VP VBD/moved (ADVP RB/back (PP IN/to (NP NNP/Oslo)))))": ["I | moved to | Oslo"],
-    "(S (NP-SBJ PRP/I) (VP VBP/want (S (NP-SBJ PRP/him) (VP TO/to (VP VB/go)))))": ["I | want | him to go"],
-    "(S (NP-SBJ PRP/We) VBP/say IN/that (NP PRP/it) (VP VBD/sank))": [],
-    "(NP (NP NN/enough) (VP VBN/said))": [],
-    "(S (NP-SBJ PRP/It) (VP VBZ/is RB/not RB/only (ADJP-PRD JJ/cold)))": ["It | is | cold"],
-    "(S (VP VB/Go (NP NN/home)))": [],
-    "(SQ VBD/Did (NP-SBJ PRP/she) (VP VB/go))": [],
-    "(S (SBAR-ADV IN/If (S (NP-SBJ PRP/it) (VP VBZ/rains))) (NP-SBJ PRP/we) (VP VBP/stay))": ["we | stay | None"],
-}
+SLOTS = ("subject", "predicate", "object")
+WHOLE = CONSTRUCTIONS | ARGUMENTS | POLARITY
 
 
-def triples_of(shorthand):
-    return extracted(Triples(), as_results(list(parse_trees(re.sub(r"([^ ()]+)/([^ ()]+)", r"(\1 \2)", shorthand)))))
+def results_of(shorthand):
+    return as_results(list(parse_trees(re.sub(r"([^ ()]+)/([^ ()]+)", r"(\1 \2)", shorthand))))
 
 
-@pytest.mark.parametrize("tree", CASES)
+def triples_of(shorthand, split=False):
+    return extracted(Triples(split=split), results_of(shorthand))
+
+
+def summary(row):
+    return " | ".join(
+        [str(row[slot]) for slot in SLOTS]
+        + [f"{argument['role']}: {argument['text']}" for argument in row["arguments"]]
+        + [flag for flag in ("negated", "passive") if row[flag]]
+        + [row["stance"]] * (row["stance"] != "asserted")
+    )
+
+
+@pytest.mark.parametrize("tree", WHOLE)
 def test_constructions(tree):
-    assert CASES[tree] == [
-        " | ".join(
-            [str(row[part]) for part in ("subject", "predicate", "object")]
-            + [flag for flag in ("negated", "passive") if row[flag]]
-            + [f"{name} {row[name]}" for name in ("time", "place") if row[name]]
-        )
-        for row in triples_of(tree)
-    ]
+    assert list(map(summary, triples_of(tree))) == WHOLE[tree]
+
+
+@pytest.mark.parametrize("tree", STANCES)
+def test_stance_and_source(tree):
+    (theft,) = (row for row in triples_of(tree) if row["predicate_head"] == "stole")
+    assert (theft["stance"], theft["source"]) == STANCES[tree]
+
+
+@pytest.mark.parametrize("tree", SPLITS)
+def test_minimal_facts(tree):
+    assert list(map(summary, triples_of(tree, split=True))) == SPLITS[tree]
+
+
+def test_an_argument_has_offsets_and_the_head_of_its_noun():
+    (row,) = triples_of(f"(S (NP-SBJ PRP/She) (VP VBD/sold {SALE}))")
+    assert row["arguments"] == [{"text": "to Tom", "start": 18, "end": 24, "head": "Tom", "role": "recipient"}]
+
+
+@pytest.mark.parametrize("split", [False, True])
+def test_time_and_place_are_columns_too(split):
+    tree = "(S (NP-TMP NN/Today) (NP-SBJ PRP/it) (VP VBZ/is (PP-LOC-PRD IN/in (NP NNP/Oslo))))"
+    assert {(row["time"], row["place"]) for row in triples_of(tree, split)} == {("Today", "in Oslo")}
+
+
+def test_a_part_ends_with_the_quote_that_it_opened():
+    (row,) = triples_of("(S (NP-SBJ PRP/I) (VP VBD/read (NP DT/the NN/book ``/`` NNP/Emma)) ''/'')")
+    assert row["object"] == "the book `` Emma ''"
+
+
+def test_confidence_falls_with_the_parsers_and_with_the_construction():
+    def confidences(tree, doubted=None):
+        results = results_of(tree)
+        (row,) = results.to_pylist()
+        if doubted is not None:
+            row["sentences"][0]["phrases"][doubted]["confidence"] = 0.3
+        return [row["confidence"] for row in extracted(Triples(), pa.array([row], results.type))]
+
+    clause, participle = (
+        "(S (NP-SBJ NNS/Cats) (VP VBP/eat (NP NN/fish)))",
+        "(NP (NP NNS/cats) (VP VBG/eating (NP NN/fish)))",
+    )
+    assert confidences(clause) == [1]
+    assert confidences(clause, doubted=1) < confidences(clause, doubted=3) < [1]
+    assert confidences("(S (NP-SBJ NNS/Cats) (VP VBP/eat))") < confidences(participle) < [1]
+    assert confidences(participle, doubted=1) == []
 
 
 def test_offsets_and_heads_in_the_text_as_typed(parser):
     text = "💙 Hello.\n\nThe  old ferry didn’t carry any cars."
     row = parser.parse(text).extract_triples()[-1]
-    parts = ("subject", "predicate", "object")
-    assert [row[part] for part in parts] == ["The  old ferry", "didn’t carry", "any cars"]
-    assert [text[row[f"{part}_start"] : row[f"{part}_end"]] for part in parts] == [row[part] for part in parts]
-    assert [row[f"{part}_head"] for part in parts] == ["ferry", "carry", "cars"]
+    assert [row[slot] for slot in SLOTS] == ["The  old ferry", "didn’t carry", "any cars"]
+    assert [text[row[f"{slot}_start"] : row[f"{slot}_end"]] for slot in SLOTS] == [row[slot] for slot in SLOTS]
+    assert [row[f"{slot}_head"] for slot in SLOTS] == ["ferry", "carry", "cars"]
     assert (row["sentence"], row["negated"]) == (1, True)
     assert row not in parser.parse(text).extract_triples(min_confidence=row["confidence"] + 1e-4)
+    assert row in parser.parse(text).extract_triples(min_confidence=row["confidence"])
 
 
-LEAVES = st.sampled_from(
-    ["VBD/was", "VBN/seen", "TO/to", "IN/by", "RB/not", "NN/cat", "NNP/Ada", ",/,", "CC/and", "DT/a"]
+@pytest.mark.parametrize("split", [False, True])
+def test_a_document_gives_the_rows_of_a_column(parser, split):
+    text = (
+        "Köln 💙. Mayor Ruiz said that Ann didn’t sell the boat to Tom on Monday. He left, taking figs and pears. " * 20
+    )
+    rows = extracted(Triples(split=split), parser.parse_arrow(pa.array(["Go.", text])), pa.array(["Go.", text]))
+    assert len(rows) >= 60
+    assert [list(({"row": 1} | row).items()) for row in parser.parse(text).extract_triples(split=split)] == [
+        list(row.items()) for row in rows
+    ]
+
+
+WORDS = (
+    "VBD/was VBN/seen VBD/said VBG/taking MD/may TO/to IN/by IN/if IN/until IN/that RB/not DT/no NN/cat "
+    "NN/claim JJ/able NNP/Ada NNP/Mayor WP/who POS/'s ,/, :/: ``/`` ''/'' CC/and CC/or DT/a NP/tag PP/tag"
 )
-LABELS = st.sampled_from(["S", "VP", "VP", "NP", "NP-SBJ", "PP", "SBAR", "WHNP", "SINV", "PRT", "PP-PRD"])
+LABELS = "S S VP VP VP NP NP NP-SBJ PP PP-TMP SBAR SBAR-ADV S-ADV S-TPC WHNP WHPP SINV PRT PRN PP-PRD ADJP-PRD ADVP VB"
 TREES = st.recursive(
-    LEAVES,
-    lambda inner: st.builds(lambda a, b: f"({a} {' '.join(b)})", LABELS, st.lists(inner, min_size=1, max_size=4)),
+    st.sampled_from(WORDS.split()),
+    lambda inner: st.builds(
+        lambda label, children: f"({label} {' '.join(children)})",
+        st.sampled_from(LABELS.split()),
+        st.lists(inner, min_size=1, max_size=4),
+    ),
 )
 
 
-@given(TREES, TREES)
-def test_any_tree_gives_triples_within_its_own_sentence(one, other):
-    alone = triples_of(f"(S {one})")
-    assert [row for row in triples_of(f"(S {one}) (S {other})") if row["row"] == 0] == alone
-    assert all(row["subject"] and row["predicate"] for row in alone)
+@given(TREES, TREES, TREES, st.booleans())
+def test_any_tree_gives_triples_within_its_own_sentence(subject, predicate, other, split):
+    results = results_of(f"(S {other}) (S (NP-SBJ {subject}) (VP VBD/sold {predicate})) (S {other})")
+    alone, among = (extracted(Triples(split=split), column) for column in (results[1:2], results))
+    length = results[1]["sentences"][0]["end"].as_py()
+    assert [row | {"row": 0} for row in among if row["row"] == 1] == alone
+    for row in alone:
+        assert row["subject"] and row["predicate"] and 0 < row["confidence"] <= 1
+        assert 0 <= row["subject_start"] < row["subject_end"] <= length
+        assert all(0 <= argument["start"] < argument["end"] <= length for argument in row["arguments"])
+
+
+def test_more_arguments_and_auxiliaries_than_fit():
+    (row,) = triples_of(
+        f"(S (NP-SBJ PRP/I) {'(VP VB/do ' * 60}(VP VB/sell (NP PRP/it) {'(PP IN/in (NP NN/x))' * 60}){')' * 60})"
+    )
+    assert (row["predicate"].split()[-1], row["object"], len(row["arguments"])) == ("sell", "it", 16)
 
 
 @pytest.mark.parametrize("model", ["en-fast", "en-accurate"])

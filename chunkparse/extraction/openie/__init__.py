@@ -1,0 +1,1 @@
+"""Open information extraction: compiled rules that find triples in Penn-style trees of English."""

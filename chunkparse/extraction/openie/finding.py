@@ -1,0 +1,102 @@
+"""Finding the triples of a forest: one for every main verb, apposition and title."""
+
+import numpy as np
+
+import chunkparse.extraction.openie.records as r
+import chunkparse.extraction.openie.tree as t
+import chunkparse.extraction.openie.words as w
+from chunkparse.extraction.openie.arguments import set_arguments
+from chunkparse.extraction.openie.clauses import climb, is_main, subject_above
+from chunkparse.extraction.openie.confidence import set_confidence
+from chunkparse.extraction.openie.nouns import apposition_triple, core, name_beside, title_triple
+from chunkparse.extraction.openie.objects import content, set_object
+from chunkparse.extraction.openie.polarity import is_denied, is_negative_phrase, note_negation
+from chunkparse.extraction.openie.soundness import is_sound
+from chunkparse.extraction.openie.stance import is_in_if_clause, set_stance
+from chunkparse.extraction.openie.tree import NONE, Tree, child, has, next_sister, says, tagged
+from chunkparse.native.jit import Array, Record, kernel, routine
+
+
+@routine
+def _begin_predicate(tree: Tree, triple: Record) -> None:
+    """The verb, its particle, and the negations in its own phrase."""
+    verb = triple.verb
+    r.insert_piece(triple, verb)
+    particle = next_sister(tree, verb, t.PARTICLE | t.CONJUNCTION, 0)
+    if has(tree, particle, t.PARTICLE):
+        r.insert_piece(triple, particle)
+    node = tree[verb].previous
+    while has(tree, node, t.ADVERBIAL | t.CONJUNCTION | t.DETERMINER):
+        note_negation(tree, triple, node)
+        node = tree[node].previous
+    node = tree[verb].following
+    while has(tree, node, t.ADVERBIAL | t.DETERMINER | t.PP) and not has(tree, node, t.PREDICATIVE):
+        note_negation(tree, triple, node)
+        node = tree[node].following
+    last = tree[triple.phrase].last_child
+    if has(tree, last, t.ADVERBIAL) and says(tree, last, w.LONGER):  # "owns it no longer"
+        note_negation(tree, triple, last)
+
+
+@routine
+def _has_negative_part(tree: Tree, triple: Record) -> bool:
+    """As in "Nobody came", "has no money" and "sold it to nobody", but not "sold it with no regrets"."""
+    for at in range(triple.argument_count):
+        is_participant = triple.roles[at] in (r.RECIPIENT, r.AGENT, r.DIRECTION, r.PLACE)
+        if is_participant and is_negative_phrase(tree, content(tree, triple.arguments[at])):
+            return True
+    is_modifier = triple.construction in (r.RELATIVE_CLAUSE, r.NOUN_PARTICIPLE)  # "nobody who came" denies no coming
+    return is_negative_phrase(tree, triple.object) or (is_negative_phrase(tree, triple.subject) and not is_modifier)
+
+
+@routine
+def _name_subject(tree: Tree, triple: Record) -> None:
+    """In "Ada is a pilot who flies jets" and in "Ada, a pilot who flies jets", it is Ada who flies them."""
+    phrase = tree[triple.subject].parent
+    if triple.construction not in (r.RELATIVE_CLAUSE, r.NOUN_PARTICIPLE) or triple.stance != r.ASSERTED:
+        return
+    copula = tree[phrase].parent
+    if name_beside(tree, phrase) != NONE:
+        triple.subject = name_beside(tree, phrase)
+    elif has(tree, phrase, t.PREDICATIVE) and has(tree, copula, t.VP) and not is_denied(tree, copula):
+        subject = subject_above(tree, copula)
+        if has(tree, subject, t.NP) and not says(tree, subject, w.IT) and not tagged(tree, subject, t.DETERMINER):
+            triple.subject = subject
+
+
+@routine
+def _verb_triple(tree: Tree, triple: Record, phrase: int, verb: int) -> bool:
+    r.begin(triple, phrase, verb, r.FINITE_CLAUSE)
+    _begin_predicate(tree, triple)
+    climb(tree, triple)
+    if triple.subject == NONE or not set_object(tree, triple):
+        return False
+    set_arguments(tree, triple)
+    if is_in_if_clause(tree, triple) or not is_sound(tree, triple):
+        return False
+    triple.negated |= _has_negative_part(tree, triple)
+    set_stance(tree, triple)
+    _name_subject(tree, triple)
+    triple.subject, triple.object = core(tree, triple.subject), core(tree, triple.object)
+    triple.source = core(tree, triple.source)
+    return set_confidence(tree, triple)
+
+
+@kernel
+def find_triples(tree: Tree) -> Array:
+    """In the order of their phrases."""
+    most = 0
+    for node in range(len(tree)):
+        most += has(tree, node, t.VERB) + 2 * has(tree, node, t.NP | t.NOMINAL)
+    triples, count = np.empty(most, r.TRIPLE), 0
+    for phrase in range(len(tree)):
+        if has(tree, phrase, t.VP) and is_main(tree, phrase):
+            verb = child(tree, phrase, t.VERB, 0)
+            while verb != NONE:
+                if not has(tree, tree[verb].following, t.VERB):
+                    count += _verb_triple(tree, triples[count], phrase, verb)
+                verb = next_sister(tree, verb, t.VERB, 0)
+        elif has(tree, phrase, t.NP | t.NOMINAL):
+            count += apposition_triple(tree, triples[count], phrase) and set_confidence(tree, triples[count])
+            count += title_triple(tree, triples[count], phrase) and set_confidence(tree, triples[count])
+    return triples[:count]

@@ -1,0 +1,198 @@
+"""Noun phrases: their core, and the facts that they hold without a verb."""
+
+import chunkparse.extraction.openie.records as r
+import chunkparse.extraction.openie.tree as t
+import chunkparse.extraction.openie.words as w
+from chunkparse.extraction.openie.tree import (
+    NONE,
+    Tree,
+    child,
+    first_word,
+    has,
+    next_sister,
+    opens_with,
+    previous_sister,
+    says,
+    tagged,
+    word_after,
+)
+from chunkparse.native.jit import Record, routine
+
+
+@routine
+def _describes(tree: Tree, phrase: int) -> bool:
+    """Whether a noun phrase says what someone is: "a pilot" or "President of Peru", but not "45 years"."""
+    if tagged(tree, phrase, t.NAME):
+        return says(tree, phrase, w.TITLE)
+    return tagged(tree, phrase, t.NOUN) and not has(tree, first_word(tree, phrase), t.NUMBER)
+
+
+@routine
+def _is_name(tree: Tree, phrase: int) -> bool:
+    return tagged(tree, phrase, t.NAME) and not says(tree, phrase, w.TITLE | w.CALENDAR)
+
+
+@routine
+def is_particular(tree: Tree, noun: int) -> bool:
+    """Whether a noun phrase takes for granted that there is such a thing: "the man", "Ada", but not "a man"."""
+    first = first_word(tree, noun)
+    return tagged(tree, noun, t.NAME) or (has(tree, first, t.DETERMINER) and not says(tree, first, w.INDEFINITE))
+
+
+@routine
+def apposition(tree: Tree, phrase: int) -> int:
+    """In "Ada, the captain," the second noun phrase. One must describe the other, and no list may follow."""
+    first = phrase + 1
+    comma = tree[first].following
+    second = tree[comma].following
+    if not (has(tree, first, t.NP) and has(tree, comma, t.COMMA) and has(tree, second, t.NP)):
+        return NONE
+    if child(tree, first, t.COMMA, 0) != NONE and child(tree, first, t.CONJUNCTION, 0) != NONE:
+        return NONE
+    if has(tree, second, t.ADJUNCT) or next_sister(tree, second, t.NP | t.CONJUNCTION, 0) != NONE:
+        return NONE
+    if _is_name(tree, first):
+        return second if _describes(tree, second) else NONE
+    is_definite = has(tree, first_word(tree, first), t.DETERMINER) or has(tree, first + 1, t.NP)
+    if _is_name(tree, second):
+        is_one_of = says(tree, first, w.ONE) and has(tree, tree[first].last_child, t.PP)
+        return second if is_one_of or (_describes(tree, first) and is_definite) else NONE
+    is_explained = opens_with(tree, second, w.INDEFINITE) and not opens_with(tree, first, w.INDEFINITE)
+    # In "the care of the cat, a shy animal" we cannot tell which noun is meant.
+    is_plain = child(tree, first, t.PP, 0) == NONE and tagged(tree, first, t.NOUN) and tagged(tree, second, t.NOUN)
+    return second if is_plain and is_definite and is_explained else NONE
+
+
+@routine
+def _has_aside(tree: Tree, phrase: int) -> bool:
+    """Whether a noun phrase is a smaller one, and then an apposition or a remark that punctuation sets off."""
+    if not has(tree, phrase, t.NP) or not has(tree, phrase + 1, t.NP) or child(tree, phrase, t.CONJUNCTION, 0) != NONE:
+        return False
+    second = tree[phrase + 1].following
+    third = tree[second].following
+    if has(tree, second, t.COMMA):
+        return not has(tree, third, t.NP) or apposition(tree, phrase) != NONE or opens_with(tree, third, w.INDEFINITE)
+    if has(tree, second, t.COLON):
+        return has(tree, third, t.PHRASE) and tree[third].last > tree[third].first
+    return has(tree, second, t.PARENTHESIS) and next_sister(tree, second, t.PHRASE, 0) == NONE
+
+
+@routine
+def core(tree: Tree, phrase: int) -> int:
+    """A noun phrase without its aside."""
+    while _has_aside(tree, phrase):
+        phrase += 1
+    return phrase
+
+
+@routine
+def _last_word(tree: Tree, node: int) -> int:
+    while has(tree, node, t.PHRASE):
+        last = node + 1 if _has_aside(tree, node) else tree[node].last_child
+        while has(tree, last, t.BREAK) and tree[last].previous != NONE:
+            last = tree[last].previous
+        before = previous_sister(tree, last, t.ANYTHING, t.COMMA)
+        is_remark = has(tree, last, t.SBAR | t.VP) and has(tree, node, t.NP | t.PP) and before != tree[last].previous
+        node = before if is_remark and before != NONE else last
+    return node
+
+
+@routine
+def last_token(tree: Tree, node: int) -> int:
+    """Where a part of a triple ends: before a final aside or comma, but after a bracket or quote that it opened."""
+    last = _last_word(tree, node)
+    if not has(tree, word_after(tree, last), t.CLOSING):
+        return tree[last].last
+    unclosed = 0
+    for inner in range(node, last + 1):
+        unclosed += int(has(tree, inner, t.OPENING)) - int(has(tree, inner, t.CLOSING))
+    return tree[last].last + (unclosed > 0)
+
+
+@routine
+def _noun_before(tree: Tree, sbar: int) -> int:
+    """For a relative clause that the parser hung too high. After a comma, "which" may mean all that went before."""
+    node = previous_sister(tree, sbar, t.ANYTHING, t.COMMA)
+    if not says(tree, sbar + 1, w.WHO) or has(tree, sbar, t.SUBJECT | t.PREDICATIVE):
+        return NONE
+    is_set_off = node != tree[sbar].previous
+    if not is_set_off and has(tree, node, t.NP):
+        return NONE  # "told him who won"
+    while has(tree, node, t.PP):
+        node = tree[node].last_child
+    is_meant = not is_set_off or tagged(tree, node, t.NAME) or has(tree, tree[sbar].parent, t.PP)
+    return node if has(tree, node, t.NP) and is_meant else NONE
+
+
+@routine
+def antecedent(tree: Tree, modifier: int) -> int:
+    """The noun phrase that a relative clause or a participle is about."""
+    phrase = tree[modifier].parent
+    while has(tree, modifier, t.SBAR) and has(tree, phrase, t.SBAR):  # "who came and who stayed"
+        modifier, phrase = phrase, tree[phrase].parent
+    if not has(tree, phrase, t.NP):
+        return _noun_before(tree, modifier) if has(tree, modifier + 1, t.WH_NOUN) else NONE
+    if apposition(tree, phrase) != NONE and _is_name(tree, phrase + 1) and modifier > phrase + 1:
+        return phrase + 1
+    noun = previous_sister(tree, modifier, t.NP | t.NOUN, t.ADJUNCT)
+    return noun if has(tree, noun, t.NP) else NONE  # not the "Ann's" of "Ann's claim that"
+
+
+@routine
+def is_content_clause(tree: Tree, sbar: int, noun: int) -> bool:
+    """Whether a clause says what a noun is: "the claim that he left", unlike "the claim that he made"."""
+    if not says(tree, noun, w.ATTITUDES) or has(tree, sbar + 1, t.WH_OTHER | t.WH_PREPOSITION):
+        return False
+    clause = child(tree, sbar, t.CLAUSE, 0)
+    phrase = child(tree, clause, t.VP, 0)
+    while child(tree, phrase, t.VP, 0) != NONE:
+        phrase = child(tree, phrase, t.VP, 0)
+    has_object = child(tree, phrase, t.NP | t.PREDICATIVE, t.ADJUNCT) != NONE and not says(tree, phrase, w.GIVING)
+    is_complete = child(tree, clause, t.NP, t.ADJUNCT) != NONE and (has_object or says(tree, phrase, w.INTRANSITIVE))
+    return is_complete or has(tree, sbar + 1, t.PREPOSITION)
+
+
+@routine
+def name_beside(tree: Tree, description: int) -> int:
+    """For "a pilot" in "Ada, a pilot,": "Ada"."""
+    phrase = tree[description].parent
+    return phrase + 1 if apposition(tree, phrase) == description and _is_name(tree, phrase + 1) else NONE
+
+
+@routine
+def apposition_triple(tree: Tree, triple: Record, phrase: int) -> bool:
+    second = apposition(tree, phrase)
+    if second == NONE:
+        return False
+    r.begin(triple, phrase, NONE, r.APPOSITION)
+    subject, description = (second, phrase + 1) if _is_name(tree, second) else (phrase + 1, second)
+    triple.subject, triple.object = core(tree, subject), core(tree, description)
+    return True
+
+
+@routine
+def title_triple(tree: Tree, triple: Record, phrase: int) -> bool:
+    """For "Mayor Ruiz" and "the poet Ada Lind": a title, and after it nothing but a name."""
+    last = tree[phrase].last_child
+    if has(tree, last, t.POSSESSIVE):
+        last = tree[last].previous
+    title, name = last, NONE
+    while tagged(tree, title, t.NAME) and not says(tree, title, w.INSTITUTION):
+        if says(tree, title, w.TITLE) and name != NONE:
+            break
+        title, name = tree[title].previous, title
+        if has(tree, title, t.HYPHEN):
+            title = tree[title].previous
+    if name == NONE or not says(tree, title, w.TITLE) or says(tree, last, w.TITLE):
+        return False
+    if not tagged(tree, title, t.NAME | t.NOUN) or child(tree, phrase, t.COMMA, 0) != NONE:
+        return False
+    start = title
+    while tree[start].previous != NONE and not has(tree, tree[start].previous, t.CONJUNCTION | t.QUOTE | t.BREAK):
+        start = tree[start].previous
+    if says(tree, start, w.INDEFINITE) and tagged(tree, title, t.NAME):
+        return False  # "a King Charles" is a spaniel
+    r.begin(triple, phrase, NONE, r.TITLE)
+    triple.subject_from, triple.subject = name, last
+    triple.object_from, triple.object = start, title
+    return True
