@@ -2,6 +2,7 @@ import itertools
 import subprocess
 import sys
 
+import numpy as np
 import pyarrow as pa
 import pytest
 
@@ -95,6 +96,13 @@ def test_parts_can_be_left_out():
     [
         lambda parser: parser.parse(3),
         lambda parser: parser.parse_many("one text"),
+        lambda parser: parser.parse(1.5),
+        lambda parser: parser.parse_many(None),
+        lambda parser: parser.parse_tokens("raw text"),
+        lambda parser: parser.parse_tokens(["a", None]),
+        lambda parser: parser.parse_tokens(["a", ["b"]]),
+        lambda parser: parser.parse_tokens(["a", "b"], ["DT"]),
+        lambda parser: parser.parse("Go.").sentences[0].text_of(parser.parse("The cat sat.").sentences[0].phrases[0]),
         lambda parser: parser.parse_arrow(["a list"]),
         lambda parser: parser.parse_arrow(pa.array([1])),
         lambda parser: parser.parse_arrow(pa.array(["text"]), pa.array([["NN"]])),
@@ -114,3 +122,46 @@ with event.install_recorder("numba:compile") as compiled:
 print(len(compiled.buffer), sorted({"pyspark", "sklearn", "pandas"} & set(sys.modules)))
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "0 []\n"
+
+
+@pytest.mark.parametrize("dtype", [object, "string", "category"])
+def test_what_pandas_lacks_is_empty(parser, dtype):
+    pd = pytest.importorskip("pandas")
+    texts = pd.Series(["Go.", float("nan"), pd.NA, None], dtype=dtype)
+    assert [(each.text, each.status) for each in parser.parse_many(texts)] == [("Go.", "ok"), *[(None, "empty")] * 3]
+    assert [parser.parse(text).status for text in (pd.NA, pd.NaT, np.float32("nan"))] == ["empty"] * 3
+
+
+def test_a_table_is_refused_before_its_column_names_are_parsed(parser):
+    columns = {"text": ["Go."]}
+    for table in (columns, pa.table(columns), pytest.importorskip("pandas").DataFrame(columns)):
+        with pytest.raises(chunkparse.ChunkparseError, match="give one column"):
+            parser.parse_many(table)
+
+
+def test_parse_tokens(parser):
+    sentences = [["It", "rains", "in", "New York"], [], ["Köln", "waits"]]
+    document = parser.parse_tokens(sentences)
+    assert [sentence.text for sentence in document.sentences] == ["It rains in New York", "Köln waits"]
+    assert [sentence.tree for sentence in document.sentences] == [
+        sentence["tree"] for sentence in parser.parse_arrow(pa.array([sentences]))[0].as_py()["sentences"]
+    ]
+    assert document.extract_pattern("/^New/")[0]["text"] == "New York"
+    assert [token.tag for token in parser.parse_tokens(("a", "b"), ("X", "NN")).sentences[0].tokens] == ["X", "NN"]
+    assert parser.parse_tokens([]).status == "empty"
+
+
+def test_texts_are_as_typed(parser):
+    (_, sentence) = parser.parse("💙 Hello there.\n\nThe  old ferry left.").sentences
+    assert (sentence.text, sentence.text_of(sentence.phrases[1])) == ("The  old ferry left.", "The  old ferry")
+
+
+def test_a_long_text_has_a_short_repr(parser):
+    assert repr(parser.parse("The cat sat. " * 9)) == f"<Document '{('The cat sat. ' * 9)[:59]}…', 9 sentences>"
+
+
+def test_extracting_from_odd_documents(parser):
+    assert parser.parse(None).extract_triples() == parser.parse(" ").extract_phrases() == []
+    document = parser.parse("The \ud800 cat ate a fish.")
+    document.text = None
+    assert document.extract_triples()[-1]["object"] == "a fish"
