@@ -14,7 +14,9 @@ from chunkparse.files import find_conf, read_toml
 from chunkparse.io.formats.csv_rows import Quoting
 from chunkparse.io.formats.detection import FORMATS
 from chunkparse.io.inputs import Source
+from chunkparse.io.storage import Storage
 from chunkparse.io.treebanks import TreeSource
+from chunkparse.jobs.continuing import model_to_continue
 from chunkparse.jobs.incremental import IncrementalSettings
 from chunkparse.models.loading import DEFAULT_MODEL
 from chunkparse.settings import read_settings
@@ -60,6 +62,12 @@ model_option = click.option(
     show_default=True,
     help="A shipped model, or your own.",
 )
+
+
+def model_for(model: str, storage: Storage, output: str, mode: str) -> str:
+    """What --model gave. If it was left out, an incremental job keeps the model that it began with."""
+    is_default = click.get_current_context().get_parameter_source("model") is click.core.ParameterSource.DEFAULT
+    return (model_to_continue(storage, output, mode) if is_default else None) or model
 
 
 def mode_option(*more: str) -> Callable[[Command], Command]:

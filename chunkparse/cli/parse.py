@@ -9,6 +9,7 @@ from chunkparse.cli.options import (
     engine_options,
     error_rate_option,
     mode_option,
+    model_for,
     model_option,
     names_option,
     set_option,
@@ -60,6 +61,7 @@ def parse(
     """
     columns = Columns(**names)
     with open_engine(choice) as engine:
+        model = model_for(model, engine.storage, destination, mode)
         job = Parse(configure_stored(model, fetch_model(model, engine.storage), overrides), columns, keep)
         report = run_job(engine, job, job.reading(source), destination, mode, incremental, partition_by=partition_by)
     counts, speed = report["run"]["counts"], report["throughput"]["tokens_per_second"]
