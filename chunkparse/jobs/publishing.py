@@ -39,7 +39,11 @@ def check_apart(output: str, inputs: Sequence[str]) -> None:
 
 def check_not_half_published(storage: Storage, folder: str) -> None:
     """For a job that reads another's output, which just then may hold rows twice."""
-    if storage.entry(f"{folder}/{JOURNAL}") is not None and storage.entry(f"{folder}/{SUCCESS}") is None:
+    try:
+        is_pending = storage.entry(f"{folder}/{JOURNAL}") is not None
+    except STORAGE_ERRORS:  # access may be to the input's files alone
+        return
+    if is_pending and storage.entry(f"{folder}/{SUCCESS}") is None:
         raise OutputBusy(f"the job that writes {folder} has not finished publishing; wait for it, or run it again")
 
 

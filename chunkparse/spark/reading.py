@@ -174,7 +174,10 @@ class Reading:
         splits = {
             _below_authority(file.path): Split(file, WHOLE, corpus.partitions.get(file.path, {})) for file in files
         }
-        if route == "whole":
+        if route == "whole" and all(file.name.endswith(".parquet") for file in files):
+            # One request a file fewer than binaryFile makes. It would unpack files with other endings.
+            reader, columns = session.read.format("text").option("wholetext", True), [F.col("value").cast("binary")]
+        elif route == "whole":
             reader, columns = session.read.format("binaryFile"), [F.col("content")]
         elif route == "lines":
             reader, columns = session.read.format("text").option("lineSep", "\n"), [F.col("value").cast("binary")]

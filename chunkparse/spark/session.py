@@ -5,9 +5,11 @@ import os
 import re
 import sys
 import time
+from contextlib import suppress
 from typing import Any
 
 from pyspark import SparkConf, SparkContext
+from pyspark.errors import AnalysisException
 from pyspark.sql import SparkSession
 
 from chunkparse.engines.interface import EngineChoice, is_submitted
@@ -15,7 +17,6 @@ from chunkparse.errors import EngineFailure
 from chunkparse.interrupts import keeping_handlers
 from chunkparse.settings import flatten
 from chunkparse.spark.quiet import launch_quietly
-from chunkparse.spark.settings import WRITER
 from chunkparse.spark.workers import THREAD_VARIABLES
 
 _REGISTERING_SECONDS = 30
@@ -105,9 +106,9 @@ def count_cores(context: SparkContext) -> int:
 
 def _borrowed(session: SparkSession, chosen: dict[str, str]) -> SparkSession:
     """A session that is running keeps what its owner has set."""
-    unset = {key: value for key, value in _DEFAULTS.items() if session.conf.get(key, None) is None}
+    unset = {key: value for key, value in _DEFAULTS.items() if ".sql." in key and not session.conf.get(key, None)}
     for key, value in (unset | chosen).items():
-        if session.conf.isModifiable(key) or key == WRITER:
+        with suppress(AnalysisException):  # it is fixed once the session has started
             session.conf.set(key, value)
     return session
 

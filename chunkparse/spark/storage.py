@@ -120,11 +120,14 @@ class HadoopStorage:
     @contextmanager
     def _at(self, path: str) -> Iterator[tuple[Any, Any]]:
         with _using(path):
-            location, authority = self._path(path), next(_AUTHORITY.finditer(path))[0]
+            authority = next(_AUTHORITY.finditer(path))[0]
+            location = self._path(f"{path}/" if path == authority else path)  # or a bucket would mean a home in it
             if authority not in self._systems:
                 system = location.getFileSystem(self._settings)
                 # The checksummed local system would reject a file that any other program had rewritten.
-                self._systems[authority] = system.getRawFileSystem() if system.getScheme() == "file" else system
+                self._systems[authority] = (
+                    system.getRawFileSystem() if system.getUri().getScheme() == "file" else system
+                )
             yield self._systems[authority], location
 
     def _entries(self, statuses: Any) -> list[Entry]:
@@ -144,7 +147,9 @@ class HadoopStorage:
     def resolve(self, path: str) -> str:
         with self._at(path) as (system, location):
             resolved = str(system.makeQualified(location).toString())
-        return f"file:{Path(resolved[5:]).resolve().as_posix()}" if resolved.startswith("file:") else resolved
+        if resolved.startswith("file:"):
+            return f"file:{Path(resolved[5:]).resolve().as_posix()}"
+        return resolved.removesuffix("/")
 
     def entry(self, path: str) -> Entry | None:
         with self._at(path) as (system, location), _unless_absent():

@@ -1,5 +1,7 @@
 """Helpers for the tests on Spark."""
 
+import os
+import signal
 from contextlib import contextmanager
 
 
@@ -14,3 +16,19 @@ def configured(spark, settings):
     finally:
         for key, value in before.items():
             spark.conf.unset(key) if value is None else spark.conf.set(key, value)
+
+
+class DiesAtFirst:
+    """A transform that passes its first column on, and is killed once, in the middle of a task."""
+
+    kept, added = (0,), ()
+
+    def __init__(self, sign):
+        self.sign = sign
+
+    def __call__(self, batch, counts):
+        if counts["rows"] and not self.sign.exists():
+            self.sign.touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        counts["rows"] += len(batch)
+        yield [batch.column(0)]
