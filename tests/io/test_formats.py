@@ -93,6 +93,7 @@ SAVED_AS = {
     "gzip": gzip.compress(CSV.encode()),
     "semicolons": 'sep=;\r\nid;text\r\n01;"Café, then\n""tea""."\r\n2;Go.\r\n',
     "title and blanks": "Export of May,\n\n" + CSV.replace("\n2", "\n,\n\n2") + "\n",
+    "old Mac": 'id,text\r01,"Café, then\n""tea""."\r2,Go.\r',
     "header": CSV.replace("id,text", " id , Text ,"),
 }
 

@@ -118,8 +118,9 @@ def test_a_warc_of_pages_is_not_taken_for_an_empty_wet(parsed):
     assert "holds resource records, and no extracted text" in parsed({"a.warc": wet(["<p>Go."], "resource")})
 
 
-def test_a_wrong_length_in_wet_is_not_read_past(parsed):
-    assert "is not sound WET" in parsed({"a.wet": wet(["Go on.", "Stop."]).replace(b"Length: 6", b"Length: 2")})
+@pytest.mark.parametrize("length", [b"Length: 2", b"Length: 7", b"Length: 20"])
+def test_a_wrong_length_in_wet_is_not_read_past(parsed, length):
+    assert "is not sound WET" in parsed({"a.wet": wet(["Go on.", "Stop."]).replace(b"Length: 6", length)})
 
 
 def test_lines(parsed, engine):

@@ -33,7 +33,9 @@ class _Trial:
         self.faults += bool(row.fault) or len(row.cells) < width or has_extra_cells(row, width)
         if row.quoted:
             self.first_lines.setdefault("quotes", row.line)
-        for written in row.quoted.values():
+        if row.quoted and ('\\"' in row.raw or "\\\\" in row.raw):
+            self.first_lines.setdefault("backslash", row.line)
+        for written in (each for each in row.quoted.values() if "\\" in each):
             if '\\"' in written:
                 self.first_lines.setdefault("escaped quote", row.line)
             if "\\\\" in written:
@@ -83,7 +85,7 @@ def _try(file: BinaryIO, path: str, reading: Reading, quoting: Quoting, rows: in
 def _best_escape(file: BinaryIO, path: str, reading: Reading, rows: int | None) -> tuple[Quoting | None, _Trial]:
     """None if both rules fit, and give different texts."""
     double = _try(file, path, reading, "double", rows)
-    if not double.first_lines.keys() & {"escaped quote", "escaped backslash"} and not double.faults:
+    if "backslash" not in double.first_lines:
         return "double", double
     backslash = _try(file, path, reading, "backslash", rows)
     signs = backslash.first_lines.keys()

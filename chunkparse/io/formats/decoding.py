@@ -17,6 +17,7 @@ from chunkparse.progress import log
 
 HEAD_BYTES = 1 << 16
 PIECE_CHARS = 1 << 20
+_LINE_END = re.compile("\r{0,2}\n|\r")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
@@ -30,14 +31,17 @@ class Text(NamedTuple):
 
 
 @contextmanager
-def open_text(file: BinaryIO, path: str, encoding: str | None) -> Iterator[Text]:
+def open_text(file: BinaryIO, path: str, encoding: str | None, has_header: bool = False) -> Iterator[Text]:
+    """A stray carriage return in a crawled line does not end it. One does in a file whose header ends so, or which
+    has no line feeds.
+    """
     with open_unzipped(file, path, HEAD_BYTES) as stream:
         start = stream.peek(HEAD_BYTES)
         chosen = detect_encoding(start, encoding)
         errors = "surrogateescape" if chosen == "utf-8" else "replace"
         head = start.decode(chosen, errors).removeprefix("\ufeff")
-        # A stray carriage return in a crawled line does not end it, unless the file has no other line ends.
-        line_end = "\r" if "\r" in head.rstrip("\r") and "\n" not in head else "\n"
+        ends = _LINE_END.findall(head.rstrip("\r"))
+        line_end = "\r" if set(ends[:1] if has_header else ends) == {"\r"} else "\n"
         pieces = iter(partial(io.TextIOWrapper(stream, chosen, errors, line_end).readline, PIECE_CHARS), "")
         first = next(pieces, "").removeprefix("\ufeff")
         yield Text(head, chain([first] if first else [], pieces), line_end, chosen)

@@ -118,7 +118,7 @@ def _value(cursor: Cursor, path: str, most_chars: int) -> Raw:
             is_cut = error.msg.startswith("Unterminated") or error.pos >= len(cursor.window) - _LONGEST_TOKEN
             if is_last_window or not is_cut:
                 fault_line = line + cursor.window.count("\n", cursor.at, error.pos)
-                advice = "mend it, or if it is truncated, copy it again" if is_cut else "mend it"
+                advice = "mend it, or if it is truncated, copy it again" if is_cut else "mend it, or check --encoding"
                 raise ChunkparseError(f"{path}:{fault_line} is not valid JSON ({error.msg}); {advice}") from None
         except (ValueError, RecursionError):  # valid, but with more digits or levels than Python takes
             break

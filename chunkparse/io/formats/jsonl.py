@@ -26,7 +26,9 @@ def is_by_line(head: str) -> bool:
 
 def _loaded(text: str) -> Any:
     try:
-        value = _DECODER.decode(text)
+        value, end = _DECODER.raw_decode(text)
+        if end < len(text):
+            return None
         if _ESCAPED_SURROGATE.search(text):  # half a pair is valid JSON, but not valid text
             value = _DECODER.decode(_SURROGATE.sub("\ufffd", json.dumps(value, ensure_ascii=False)))
     except (ValueError, RecursionError):
@@ -60,7 +62,7 @@ class Json:
 
     def decode(self, raw: Raw, seen: Counter[str]) -> Record:
         text = repaired(raw.content.removeprefix("\ufeff"), seen)
-        values = _loaded(text)
+        values = _loaded(text.strip())
         if raw.is_skipped:
             return skipped(values if isinstance(values, dict) else {}, self.path, raw)
         if isinstance(values, dict):

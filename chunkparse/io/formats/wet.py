@@ -1,5 +1,6 @@
 """WET, the text of Common Crawl's pages: a WARC file (ISO 28500) whose `conversion` records are plain text."""
 
+import codecs
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -30,7 +31,10 @@ class Wet:
                 kind, length = headers.get("warc-type", "").lower(), int(headers["content-length"])
                 kinds.add(kind)
                 if kind == "conversion" and length <= self.reading.record_limit:
-                    yield Raw(number, length, (headers, self._take(stream, length, number)))
+                    body = self._take(stream, length, number)
+                    if body.endswith(b"\r") and stream.peek(1).startswith(b"\n"):
+                        raise self._damaged(number, "is shorter than its Content-Length")
+                    yield Raw(number, length, (headers, body))
                     continue
                 for start in range(0, length, _SKIP_BYTES):
                     self._take(stream, min(length - start, _SKIP_BYTES), number)
@@ -52,7 +56,7 @@ class Wet:
 
     def _headers(self, stream: BinaryIO, number: int) -> dict[str, str] | None:
         """With names in lower case; None at the end of the file."""
-        while (line := stream.readline(_HEADER_BYTES)).isspace():
+        while (line := stream.readline(_HEADER_BYTES).removeprefix(codecs.BOM_UTF8)).isspace():
             pass
         if not line:
             return None

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from chunkparse.errors import ChunkparseError
+from chunkparse.errors import STORAGE_ERRORS, ChunkparseError
 from chunkparse.io.storage import Entry, Storage
 from chunkparse.io.tables import delta, hugging_face, spark_sink
 from chunkparse.io.tables.snapshot import Snapshot
@@ -35,9 +35,17 @@ def _above_partitions(folder: str) -> str:
     return folder
 
 
+def _is_there(storage: Storage, path: str) -> bool:
+    """For a path outside the input, at which the user may have no right to look."""
+    try:
+        return storage.entry(path) is not None
+    except STORAGE_ERRORS:
+        return False
+
+
 def _refuse_iceberg(storage: Storage, top: str, files: list[Entry]) -> None:
-    metadata = f"{top.removesuffix('/data')}/metadata"
-    beside = storage.children(metadata) if top.endswith("/data") and storage.entry(metadata) else []
+    metadata, is_data_folder = f"{top.removesuffix('/data')}/metadata", re.search("[^/]/data$", top)
+    beside = storage.children(metadata) if is_data_folder and _is_there(storage, metadata) else []
     for file in (*files, *beside):
         if table := _ICEBERG_METADATA.fullmatch(file.path):
             raise _refusal("an Iceberg", table[1])
@@ -75,7 +83,7 @@ def current_files(storage: Storage, root: str, files: list[Entry], hidden: list[
     top = _above_partitions(root)
     markers = [path for path in hidden if path.rpartition("/")[2] in _MARKERS]
     if is_glob or top != root:
-        markers += [path for name in _MARKERS if storage.entry(path := f"{top}/{name}")]
+        markers += [path for name in _MARKERS if _is_there(storage, path := f"{top}/{name}")]
     _refuse_iceberg(storage, top, files)
     listed = {file.path: file for file in files}
     snapshots = dict(_snapshots(storage, sorted(set(markers)), files))

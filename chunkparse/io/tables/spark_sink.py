@@ -42,5 +42,5 @@ def sink_snapshot(storage: Storage, table: str, present: Collection[str]) -> Sna
     for logged in (path for log in _log_files(storage, table) for path in _committed(storage, log)):
         names = logged.split("/")
         here = (f"{table}/{'/'.join(names[start:])}" for start in range(1, len(names)))
-        paths.append(next((path for path in here if path in present), logged))
+        paths.append(next((path for path in here if path in present), f"{table}/{names[-1]}"))
     return Snapshot(list(dict.fromkeys(paths)))
