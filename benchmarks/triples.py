@@ -1,4 +1,4 @@
-"""python -m benchmarks.triples carb|sample [MODEL...]: how right the triples are.
+"""python -m benchmarks.triples carb|speed|sample [MODEL...]: how right the triples are, and how fast.
 
 `sample` prints 100 asserted triples of ewt/dev with their sentences, for a reader to judge; SEED chooses which.
 """
@@ -6,20 +6,29 @@
 import os
 import random
 import sys
+import tempfile
 from collections.abc import Iterable, Mapping
+from functools import partial
+from pathlib import Path
 
 import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
 import chunkparse
 from benchmarks.carb import Fact, fact_of, read_carb, score
 from benchmarks.corpora import DATA, web_documents
 from benchmarks.gold import extracted
+from benchmarks.timing import pin_to_one_core, race, speed_table, timed
+from chunkparse.cli import run
 from chunkparse.extraction.triples import Triples
 from chunkparse.models.loading import DEFAULT_MODEL
 from chunkparse.tables import table
 
 _THRESHOLDS = (0, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 _SAMPLED = 100
+_COPIES = 8  # of ewt/train: about 1.7 million tokens
+_SHORT_TEXTS = 2000
 
 
 def carb_scores(
@@ -43,6 +52,35 @@ def carb(model: str) -> None:
     print(table([(f"{model}, least confidence", "precision", "recall", "F1"), *rows]), end="\n\n")
 
 
+def _run(*arguments: object) -> None:
+    if code := run(list(map(str, arguments))):
+        sys.exit(code)
+
+
+def speed(model: str) -> None:
+    """The whole command, from loading the model to publishing, against a loaded parser over text in memory."""
+    pin_to_one_core()
+    parser, documents = chunkparse.load(model), web_documents("train")
+    texts = pa.array([document.text for document in documents] * _COPIES)
+    sentences = pc.list_flatten(parser.parse_arrow(texts[: len(documents)]).field("sentences"))
+    tokens = _COPIES * len(pc.list_flatten(sentences.field("tokens")))
+    with tempfile.TemporaryDirectory() as folder:
+        corpus = Path(folder, "corpus.parquet")
+        pq.write_table(pa.table({"id": range(len(texts)), "text": texts}), corpus)
+        options = ["--triples", "--model", model, "--workers=1", "--mode=overwrite"]
+        jobs = {
+            "parsing alone, in process": partial(parser.parse_arrow, texts),
+            "text to triples, local engine": partial(_run, "extract", corpus, Path(folder, "triples"), *options),
+        }
+        speeds = race({name: timed(job) for name, job in jobs.items()}, tokens, rounds=3, warm_ups=1)
+    print(f"{model}, {tokens:,} tokens", speed_table(speeds, "parsing alone, in process"), sep="\n", end="\n\n")
+
+    short = [document.text[start:end] for document in documents for start, end in document.sentences][:_SHORT_TEXTS]
+    parsed = list(parser.parse_many(short))
+    calls = race({"calls": timed(lambda: [document.extract_triples() for document in parsed])}, len(parsed))
+    print(f"extract_triples() on one sentence: {1000 / calls['calls'].median:.2f} ms")
+
+
 def sample(model: str) -> None:
     documents = chunkparse.load(model).parse_many(document.text for document in web_documents("dev"))
     found = [
@@ -58,4 +96,4 @@ def sample(model: str) -> None:
 
 if __name__ == "__main__":
     for name in sys.argv[2:] or [DEFAULT_MODEL]:
-        {"carb": carb, "sample": sample}[sys.argv[1] if sys.argv[1:] else "carb"](name)
+        {"carb": carb, "speed": speed, "sample": sample}[sys.argv[1] if sys.argv[1:] else "carb"](name)

@@ -14,6 +14,7 @@ from chunkparse.extraction.parsed import Parsed, read_document
 from chunkparse.extraction.patterns import Pattern
 from chunkparse.extraction.phrases import Phrases
 from chunkparse.extraction.triples import Triples
+from chunkparse.interrupts import interruptible
 from chunkparse.plurals import counted
 
 _DRAWN_SENTENCES = 50
@@ -232,9 +233,10 @@ class Document:
         return read_document(sentences, self._parsed_text) if len(sentences) else None
 
     def _extract(self, extractor: Extractor) -> list[dict[str, Any]]:
-        if (parsed := self._read()) is None:
-            return []
-        sentences, columns = extractor(parsed)
+        with interruptible():
+            if (parsed := self._read()) is None:
+                return []
+            sentences, columns = extractor(parsed)
         names = [field.name for field in (SENTENCE, *extractor.fields)]
         return list(pa.record_batch([numbers(sentences), *columns], names).to_pylist())
 
@@ -284,7 +286,8 @@ class Document:
             ['cars', 'trucks']
         """
         triples = Triples(min_confidence, split)
-        return [] if (parsed := self._read()) is None else triples.rows(parsed)
+        with interruptible():
+            return [] if (parsed := self._read()) is None else triples.rows(parsed)
 
     def extract_pattern(self, pattern: str) -> list[dict[str, Any]]:
         """The rows that `chunkparse extract --pattern` gives.

@@ -4,30 +4,53 @@ from dataclasses import replace
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
-from chunkparse.cli.options import engine_options, mode_option, parsed_options
+from chunkparse.cli.options import (
+    corpus_options,
+    engine_options,
+    error_rate_option,
+    mode_option,
+    model_for,
+    model_option,
+    names_option,
+    set_option,
+)
+from chunkparse.cli.outcome import check_errors, describe_documents
 from chunkparse.engines.choosing import open_engine
-from chunkparse.engines.interface import EngineChoice
+from chunkparse.engines.interface import Engine, EngineChoice
+from chunkparse.errors import ChunkparseError
 from chunkparse.extraction.extractor import Extractor
 from chunkparse.extraction.patterns import Pattern
-from chunkparse.extraction.phrases import SCOPES, Phrases
+from chunkparse.extraction.phrases import SCOPES, Phrases, notice_absent_labels
 from chunkparse.extraction.triples import Triples
-from chunkparse.io.inputs import Source
-from chunkparse.jobs.extracting import Extract, read_report, reported_columns
+from chunkparse.io.fetching import fetch_model
+from chunkparse.io.formats.columnar import COLUMNAR
+from chunkparse.io.inputs import Listing, Source, list_input
+from chunkparse.io.opening import open_input
+from chunkparse.jobs.extracting import Extract, has_parses, report_in, reported_columns
 from chunkparse.jobs.incremental import IncrementalSettings
+from chunkparse.jobs.one_pass import OnePass
+from chunkparse.jobs.parsing import Columns
 from chunkparse.jobs.running import run_job
+from chunkparse.jobs.tabulating import Table
+from chunkparse.models.loading import configure_stored
+from chunkparse.plurals import counted
 from chunkparse.progress import log
 
-
-def _listed(values: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(name.strip() for value in values for name in value.split(",") if name.strip())
+_ONLY_FOR_PARSING = {
+    "overrides": "--set",
+    "tokens": "--tokens-column",
+    "tags": "--tags-column",
+    "max_error_rate": "--max-error-rate",
+}
 
 
 def _extractor(
     phrases: bool,
     triples: bool,
     pattern: str | None,
-    labels: tuple[str, ...],
+    label: tuple[str, ...] | None,
     min_confidence: float,
     scope: str,
     split: bool,
@@ -37,46 +60,102 @@ def _extractor(
     if split and not triples:
         raise click.UsageError("--split goes with --triples.")
     if phrases:
-        return Phrases(_listed(labels), min_confidence, scope)
-    if labels or scope != "all" or (min_confidence and not triples):
+        return Phrases(label or (), min_confidence, scope)
+    if label or scope != "all" or (min_confidence and not triples):
         raise click.UsageError("--label and --scope go with --phrases, and --min-confidence also with --triples.")
     return Triples(min_confidence, split) if pattern is None else Pattern(pattern)
 
 
+def _is_given(parameter: str) -> bool:
+    return click.get_current_context().get_parameter_source(parameter) is not ParameterSource.DEFAULT
+
+
+def _is_parsed(engine: Engine, listing: Listing) -> bool:
+    """Only a typed format can hold parses, and its first file tells."""
+    if listing.source.format not in COLUMNAR:
+        return listing.source.format == "treebank"
+    whole = replace(listing, source=replace(listing.source, limit=None))
+    return has_parses(open_input(engine, whole, listing.files[:1]).columns)
+
+
+def _from_parses(engine: Engine, listing: Listing, table: Table, parse: str | None, text: str | None) -> Extract:
+    for parameter, flag in _ONLY_FOR_PARSING.items():
+        if _is_given(parameter):
+            raise ChunkparseError(f"the input is parsed already; leave out {flag}, or give --model to parse it anew")
+    first, *_ = (report_in(engine.storage, folder) for folder in listing.folders)
+    return Extract(table, reported_columns(first, parse, text))
+
+
+def _say_outcome(report: dict[str, Any], destination: str, max_error_rate: float | None) -> None:
+    counts, has_parsed = report["counts"], "model" in report
+    documents = describe_documents(counts["documents"]) if has_parsed else counted(counts["documents"], "document")
+    tokens, rows = counted(counts["tokens"], "token"), counted(counts["rows"], "row")
+    log.info("wrote %s: %s, %s, %s", destination, documents, tokens, rows)
+    notice_absent_labels(counts.get("labels", {}))
+    if has_parsed:
+        run, with_statuses = report["run"], "what `chunkparse parse` writes for this input"
+        check_errors(run["counts"]["documents"], counts["documents"], run["problems"], max_error_rate, with_statuses)
+
+
 @click.command()
-@click.argument("path", metavar="PARSED")
-@click.argument("destination", metavar="OUTPUT")
+@corpus_options
 @click.option("--phrases", is_flag=True, help="One row per phrase.")
 @click.option("--triples", is_flag=True, help="One row per subject, predicate and object.")
 @click.option("--pattern", metavar="PATTERN", help="One row per node that matches, in Tregex's language.")
 @click.option("--split", is_flag=True, help="Cut triples into minimal facts: a row per conjunct and further argument.")
-@click.option("--label", "labels", metavar="L", multiple=True, help="Only phrases with these labels.")
+@names_option("--label", "Only phrases with these labels, such as NP or NP-SBJ.")
 @click.option("--min-confidence", type=click.FloatRange(0, 1), default=0.0, help="Only phrases or triples this sure.")
 @click.option(
     "--scope", type=click.Choice(SCOPES), default="all", help="Only the lowest, or the highest, such phrases."
 )
-@click.option("--keep", metavar="C", multiple=True, help="Columns to carry along. [default: all but text and parse]")
-@parsed_options
+@names_option("--keep", "The input columns to carry along. [default: all but text and parse]")
+@model_option
+@click.option("--text-column", "text", metavar="C", help="The raw text. [default: text, or what `parse` was given]")
+@click.option("--tokens-column", "tokens", metavar="C", help="Instead, a column of token lists, or of lists of them.")
+@click.option("--tags-column", "tags", metavar="C", help="The tokens' tags, nested alike.")
+@click.option("--parse-column", metavar="C", help="The result of `parse`. [default: as its report says]")
+@error_rate_option
 @mode_option("incremental")
+@set_option
 @engine_options
 def extract(
-    path: str,
+    source: Source,
     destination: str,
-    keep: tuple[str, ...],
+    partition_by: tuple[str, ...],
+    keep: tuple[str, ...] | None,
+    model: str,
+    text: str | None,
+    tokens: str | None,
+    tags: str | None,
     parse_column: str | None,
-    text_column: str | None,
+    max_error_rate: float | None,
     mode: str,
+    overrides: dict[str, Any],
     choice: EngineChoice,
     incremental: IncrementalSettings,
     **what: Any,
 ) -> None:
-    """Turn parsed output into a flat table."""
-    extractor = _extractor(**what)
+    """Write a flat table of phrases, triples or pattern matches.
+
+    INPUT is a corpus, which is parsed in the same pass; or the output of `parse`; or treebank files.
+    """
+    table = Table(_extractor(**what), keep)
+    if parse_column and _is_given("model"):
+        raise click.UsageError("--model parses the text anew, and cannot go with --parse-column.")
     with open_engine(choice) as engine:
-        columns = reported_columns(read_report(engine.storage, path), parse_column, text_column)
-        job = Extract(extractor, columns, _listed(keep) if keep else None)
-        # Parsed output replaces its files when their input changes, so rows of files that are gone must go too.
-        report = run_job(
-            engine, job, Source((path,), "parquet"), destination, mode, replace(incremental, drop_removed=True)
-        )
-    log.info("wrote %s: %s", destination, ", ".join(f"{count:,} {name}" for name, count in report["counts"].items()))
+        listing = list_input(engine.storage, source)
+        job: Extract | OnePass
+        if parse_column or (not _is_given("model") and _is_parsed(engine, listing)):
+            job = _from_parses(engine, listing, table, parse_column, text)
+            if listing.source.format != "treebank":
+                # `parse` replaces its files when their input changes, so the rows of files that are gone must go too.
+                incremental = replace(incremental, drop_removed=True)
+        elif listing.source.format == "treebank":
+            raise ChunkparseError("a treebank has its own trees; leave out --model")
+        else:
+            model = model_for(model, engine.storage, destination, mode)
+            configured = configure_stored(model, fetch_model(model, engine.storage), overrides)
+            job = OnePass.of(table, configured, Columns(text, tokens, tags))
+            source = job.parse.reading(source)
+        report = run_job(engine, job, source, destination, mode, incremental, partition_by)
+    _say_outcome(report, destination, max_error_rate)

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from chunkparse.batches.arrays import from_strings, named, numbers, substrings
+from chunkparse.batches.reading import standardise
 from chunkparse.errors import ChunkparseError
 from chunkparse.native.jit import Array, kernel
 from chunkparse.text.utf8 import Texts, decode
@@ -147,7 +148,7 @@ def read_parsed(results: pa.Array, texts: pa.Array | None) -> Parsed:
     if texts is None:
         chars, origins = _rebuilt(words, start, lengths, document_of)
     else:
-        chars, origins = decode(texts.cast(pa.large_binary()), lengths > 0)
+        chars, origins = decode(standardise(texts), lengths > 0)
         if (np.diff(origins) < lengths).any():
             raise ChunkparseError("the text column is not the one that was parsed; name that one (--text-column)")
     tokens = Tokens(chars, start + origins[document_of], end + origins[document_of], token_offsets)

@@ -1,140 +1,112 @@
-"""The `extract` job as a transform."""
+"""The `extract` job over parsed output or a treebank, as a transform."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any
 
 import pyarrow as pa
 
-from chunkparse.batches.arrays import numbers
 from chunkparse.batches.reading import is_text
-from chunkparse.batches.schema import OUTPUT_FORMAT_VERSION, is_result, result_type
+from chunkparse.batches.schema import OUTPUT_FORMAT_VERSION, is_result
 from chunkparse.errors import ChunkparseError
-from chunkparse.extraction.extractor import SENTENCE, Extractor, check_parts, extract
-from chunkparse.extraction.triples import LATER_COLUMNS, Triples
-from chunkparse.io.corpus import check_free, find_column, visible
+from chunkparse.extraction.extractor import check_parts
+from chunkparse.io.columns import Column, choose_column, locate_column
+from chunkparse.io.corpus import visible
 from chunkparse.io.listing import find_files
 from chunkparse.io.results import REPORT, read_json
 from chunkparse.io.storage import Storage
-from chunkparse.jobs.parsing import default_text_column, typed_column
-from chunkparse.progress import log
+from chunkparse.jobs.parsing import default_text_column
+from chunkparse.jobs.tabulating import BoundTable, Table
 
-_KEPT_BYTES = 32 << 20  # in one output batch: the kept columns repeat in every row of their document
+
+def has_parses(schema: pa.Schema) -> bool:
+    return any(map(is_result, schema.types))
 
 
 @dataclass(frozen=True)
 class ParsedColumns:
-    """Unless they are named: the only result column, and `text` if there is one."""
+    """Unless they are named: the only result column, and the text that was parsed if it is there."""
 
     parse: str | None = None
     text: str | None = None
     tokens: Sequence[str] = ()  # if it was tokens that were parsed, their columns
+    reported_text: str | None = None  # which `parse --keep` may have left out
 
-    def find(self, schema: pa.Schema) -> tuple[int, int | None, list[int]]:
-        """The positions of the parse, the text, and the other columns."""
+    def _text(self, schema: pa.Schema) -> Column | None:
+        name = self.text or self.reported_text or default_text_column(schema)
+        if not self.text and (self.tokens or locate_column(schema, name) is None):
+            return None
+        return choose_column(schema, name, "text", is_text, "--text-column")
+
+    def find(self, schema: pa.Schema) -> tuple[Column, Column | None, list[int]]:
+        """The parse, the text, and the positions of the other columns."""
         results = [field.name for field in schema if is_result(field.type)]
-        if not results:
+        if not results and not self.parse:
             raise ChunkparseError("the input has no column of parses; give the output of `chunkparse parse`")
-        parse = typed_column(schema, self.parse or (results[0] if len(results) == 1 else "parse"), "parses", is_result)
-        check_parts(schema.types[parse]["sentences"].type.value_type)
-        name = self.text or default_text_column(schema)
-        is_there = self.text or (name in schema.names and not self.tokens)
-        text = typed_column(schema, name, "text", is_text) if is_there else None
-        others = [at for at in visible(schema) if at not in (parse, text) and schema.names[at] not in self.tokens]
-        return parse, text, others
+        name = self.parse or (results[0] if len(results) == 1 else "parse")
+        parse, text = choose_column(schema, name, "parses", is_result, "--parse-column"), self._text(schema)
+        check_parts(parse.type["sentences"].type.value_type)
+        read = [parse, text, *(locate_column(schema, name) for name in self.tokens)]
+        positions = {column.positions[0] for column in read if column is not None}
+        return parse, text, [at for at in visible(schema) if at not in positions]
+
+
+def report_in(storage: Storage, folder: str) -> dict[str, Any]:
+    """The report in a folder of parsed output; empty if there is none."""
+    report = read_json(storage, f"{folder}/{REPORT}")
+    if report.get("format_version", 0) > OUTPUT_FORMAT_VERSION:
+        raise ChunkparseError(f"{folder} has format version {report['format_version']}; upgrade chunkparse")
+    return report
 
 
 def read_report(storage: Storage, path: str) -> dict[str, Any]:
-    """The report beside parsed output; empty if there is none."""
-    report = read_json(storage, f"{find_files(storage, path)[0]}/{REPORT}")
-    if report.get("format_version", 0) > OUTPUT_FORMAT_VERSION:
-        raise ChunkparseError(f"{path} has format version {report['format_version']}; upgrade chunkparse")
-    return report
+    """The same for a folder, a file in it, or a glob."""
+    return report_in(storage, find_files(storage, path)[0])
 
 
 def reported_columns(report: dict[str, Any], parse: str | None, text: str | None) -> ParsedColumns:
     named = report.get("columns", {}) if parse in (None, report.get("columns", {}).get("output")) else {}
     tokens = [named[key] for key in ("tokens", "tags") if named.get(key)]
-    return ParsedColumns(parse or named.get("output"), text or named.get("text"), tokens)
-
-
-@cache
-def _notice(message: str) -> None:
-    """Once, though a job is bound several times."""
-    log.warning("%s", message)
+    return ParsedColumns(parse or named.get("output"), text, tokens, named.get("text"))
 
 
 @dataclass(frozen=True)
 class BoundExtract:
-    extractor: Extractor
-    parse: int
-    text: int | None
-    kept: list[int]
-    added: list[pa.Field]
-    written: list[int]  # for each added field, its position among the extractor's columns
+    table: BoundTable
+    parse: Column
+    text: Column | None
+
+    @property
+    def kept(self) -> list[int]:
+        return self.table.kept
+
+    @property
+    def added(self) -> list[pa.Field]:
+        return self.table.added
 
     def __call__(self, batch: pa.RecordBatch, counts: Counter[str]) -> Iterator[list[pa.Array]]:
-        kept, texts = batch.select(self.kept), None if self.text is None else batch.column(self.text)
-        step = max(_KEPT_BYTES * len(batch) // max(kept.nbytes, 1), 1)
         counts["documents"] += len(batch)
-        for rows, columns, tokens in extract(self.extractor, batch.column(self.parse), texts):
-            counts.update(rows=len(rows), tokens=tokens)
-            for start in range(0, len(rows), step):
-                chosen = numbers(rows[start : start + step])
-                yield [
-                    *(column.take(chosen) for column in kept.columns),
-                    *(columns[at][start : start + step] for at in self.written),
-                ]
+        return self.table.rows(batch, self.parse.of(batch), None if self.text is None else self.text.of(batch), counts)
 
 
 @dataclass(frozen=True)
 class Extract:
-    extractor: Extractor
+    table: Table
     columns: ParsedColumns
-    keep: Sequence[str] | None = None
-    left_out: tuple[str, ...] = ()  # of the extractor's columns, those that an output which is continued lacks
 
     def bind(self, schema: pa.Schema) -> BoundExtract:
         parse, text, others = self.columns.find(schema)
-        kept = others if self.keep is None else [find_column(schema, name) for name in dict.fromkeys(self.keep)]
-        fields = [SENTENCE, *self.extractor.fields]
-        written = [at for at, field in enumerate(fields) if field.name not in self.left_out]
-        carried = pa.schema(map(schema.field, kept))
-        added = [self._beside(fields[at], carried) for at in written]
-        return BoundExtract(self.extractor, parse, text, kept, added, written)
-
-    def _beside(self, field: pa.Field, carried: pa.Schema) -> pa.Field:
-        """Many corpora have a `source`, and jobs over them ran before triples had one. So ours is renamed."""
-        name, taken = field.name, {name.lower() for name in carried.names}
-        while isinstance(self.extractor, Triples) and field.name in LATER_COLUMNS and name in taken:
-            name = f"triple_{name}"
-        if name != field.name:
-            _notice(f"the input has a column {field.name!r}, so that of the triples is named {name!r}")
-        check_free(carried, name, "name the columns to carry along (--keep)")
-        return field.with_name(name)
+        return BoundExtract(self.table.bind(schema, others), parse, text)
 
     def continuing(self, before: dict[str, Any]) -> "Extract":
-        """An output keeps the columns that it was begun with."""
-        settings = before.get("settings", {})
-        if not isinstance(self.extractor, Triples) or settings.get("extract") != "triples":
-            return self
-        if self.extractor.split and "split" not in settings:
-            raise ChunkparseError("the output was made without --split; write to another, or use --mode overwrite")
-        left_out = tuple(settings.get("left_out", LATER_COLUMNS))
-        if left_out:
-            _notice(f"the output was begun without {', '.join(left_out)}; to get those columns, use --mode overwrite")
-        return replace(self, left_out=left_out)
+        return replace(self, table=self.table.continuing(before.get("settings", {})))
 
     def prepare(self) -> None:
-        token = {"text": "a", "tag": "A", "start": 0, "end": 1}
-        result = pa.array([{"sentences": [{"tokens": [token], "phrases": []}]}], result_type())
-        list(extract(self.extractor, result, None))
+        self.table.prepare()
 
     def describe(self) -> dict[str, Any]:
-        settings = {**self.extractor.describe(), "keep": self.keep, "left_out": self.left_out}
-        return {"job": "extract", "settings": settings}
+        return {"job": "extract", "settings": self.table.settings()}
 
     def summarise(self, counts: Counter[str]) -> dict[str, Any]:
-        return {name: counts[name] for name in ("documents", "tokens", "rows")}
+        return {"documents": counts["documents"], **self.table.summarise(counts)}

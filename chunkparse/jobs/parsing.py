@@ -1,7 +1,7 @@
 """The `parse` job as a transform."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -43,14 +43,6 @@ class Columns:
 def default_text_column(schema: pa.Schema) -> str:
     alike = [name for name in schema.names if name.lower() == "text"]
     return str(alike[0]) if len(alike) == 1 else "text"
-
-
-def typed_column(schema: pa.Schema, name: str, wanted: str, fits: Callable[[pa.DataType], object]) -> int:
-    position = find_column(schema, name)
-    if not fits(schema.types[position]):
-        choices = ", ".join(field.name for field in map(schema.field, visible(schema)) if fits(field.type)) or "(none)"
-        raise ChunkparseError(f"column {name!r} holds {schema.types[position]}, not {wanted}; choose from: {choices}")
-    return position
 
 
 def _unread(problems: pa.Array) -> tuple[Array, Array]:

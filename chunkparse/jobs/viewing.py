@@ -67,7 +67,7 @@ def _documents(root: str, file: Entry, columns: ParsedColumns, most_sentences: i
     for batch in _batches(root, file):
         parse, text, others = columns.find(batch.schema)
         for row in (batch.slice(number, 1) for number in range(len(batch))):
-            result, texts = row.column(parse), None if text is None else row.column(text)
+            result, texts = parse.of(row), None if text is None else text.of(row)
             if result[0].is_valid:
                 sentences = result[0]["sentences"].values
                 shown = sentences[:most_sentences]

@@ -1,5 +1,6 @@
 """Everything that imports pyspark. The DataFrame functions are public."""
 
-from chunkparse.spark.frames import extract_pattern, extract_phrases, extract_triples, parse
+from chunkparse.spark.extracting import extract_pattern, extract_phrases, extract_triples
+from chunkparse.spark.frames import parse
 
 __all__ = ["extract_pattern", "extract_phrases", "extract_triples", "parse"]

@@ -2,7 +2,7 @@
 
 import inspect
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -12,11 +12,7 @@ from pyspark.sql.pandas.types import from_arrow_type, to_arrow_type
 from pyspark.sql.types import StructField, StructType
 
 from chunkparse.engines.transform import Bound, Transform
-from chunkparse.extraction.patterns import Pattern
-from chunkparse.extraction.phrases import Phrases
-from chunkparse.extraction.triples import Triples
 from chunkparse.io.fetching import fetch_model
-from chunkparse.jobs.extracting import Extract, ParsedColumns
 from chunkparse.jobs.parsing import Columns, Parse
 from chunkparse.models.loading import DEFAULT_MODEL, ConfiguredModel, configure_stored
 from chunkparse.spark.storage import HadoopStorage
@@ -97,42 +93,3 @@ def parse(
     """
     columns = Columns(text_column, tokens_column, tags_column, output_column)
     return apply(df, Parse(configured(df, model, settings), columns))
-
-
-def extract_phrases(
-    df: DataFrame,
-    *,
-    labels: Iterable[str] | str = (),
-    min_confidence: float = 0.0,
-    scope: str = "all",
-    keep: Sequence[str] | None = None,
-    parse_column: str | None = None,
-    text_column: str | None = None,
-) -> DataFrame:
-    """One row per phrase of a parsed DataFrame. `scope` is "all", "base" or "maximal"."""
-    return apply(df, Extract(Phrases.of(labels, min_confidence, scope), ParsedColumns(parse_column, text_column), keep))
-
-
-def extract_triples(
-    df: DataFrame,
-    *,
-    min_confidence: float = 0.0,
-    split: bool = False,
-    keep: Sequence[str] | None = None,
-    parse_column: str | None = None,
-    text_column: str | None = None,
-) -> DataFrame:
-    """One row per subject, predicate and object."""
-    return apply(df, Extract(Triples(min_confidence, split), ParsedColumns(parse_column, text_column), keep))
-
-
-def extract_pattern(
-    df: DataFrame,
-    pattern: str,
-    *,
-    keep: Sequence[str] | None = None,
-    parse_column: str | None = None,
-    text_column: str | None = None,
-) -> DataFrame:
-    """One row per node that matches a tree pattern."""
-    return apply(df, Extract(Pattern(pattern), ParsedColumns(parse_column, text_column), keep))

@@ -1,0 +1,78 @@
+"""The `extract` job over a corpus that is not parsed: each piece is parsed, extracted from and dropped."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pyarrow as pa
+
+from chunkparse.batches.reading import list_depth
+from chunkparse.batches.schema import is_result
+from chunkparse.errors import ChunkparseError
+from chunkparse.io.corpus import visible
+from chunkparse.jobs.parsing import BoundParse, Columns, Parse
+from chunkparse.jobs.tabulating import BoundTable, Table
+from chunkparse.models.loading import ConfiguredModel
+
+
+@dataclass(frozen=True)
+class BoundOnePass:
+    table: BoundTable
+    parse: BoundParse
+
+    @property
+    def kept(self) -> list[int]:
+        return self.table.kept
+
+    @property
+    def added(self) -> list[pa.Field]:
+        return self.table.added
+
+    def __call__(self, batch: pa.RecordBatch, counts: Counter[str]) -> Iterator[list[pa.Array]]:
+        start, column = 0, self.parse.inputs[0]
+        of_parse: Counter[str] = Counter()
+        for (results,) in self.parse(batch, of_parse):
+            del of_parse["tokens"]  # the table counts them
+            counts.update(of_parse)
+            of_parse.clear()
+            rows = batch.slice(start, len(results))
+            yield from self.table.rows(rows, results, None if list_depth(column.type) else column.of(rows), counts)
+            start += len(results)
+            del results  # a giant document's result must not wait around for the next one's
+
+
+@dataclass(frozen=True)
+class OnePass:
+    table: Table
+    parse: Parse
+
+    @staticmethod
+    def of(table: Table, model: ConfiguredModel, columns: Columns) -> "OnePass":
+        """Whatever the setting `omit` says, extraction reads the tokens and the phrases, and no bracketed tree."""
+        model = replace(model, general=replace(model.general, omit=("tree",)))
+        return OnePass(table, Parse(model, columns, keep=()))
+
+    def bind(self, schema: pa.Schema) -> BoundOnePass:
+        parse = self.parse.bind(schema)
+        read = {column.positions[0] for column in parse.inputs}
+        others = [at for at in visible(schema) if at not in read and not is_result(schema.types[at])]
+        return BoundOnePass(self.table.bind(schema, others), parse)
+
+    def continuing(self, before: dict[str, Any]) -> "OnePass":
+        if before.get("job") == "extract" and "model" not in before:
+            raise ChunkparseError("the output was made from stored parses; leave out --model, or use --mode overwrite")
+        return replace(self, table=self.table.continuing(before.get("settings", {})))
+
+    def prepare(self) -> None:
+        self.parse.prepare()
+        self.table.prepare()
+
+    def describe(self) -> dict[str, Any]:
+        parse = self.parse.describe()
+        columns = {name: column for name, column in parse["columns"].items() if name != "output"}
+        settings = parse["settings"] | self.table.settings()
+        return {"job": "extract", "model": parse["model"], "settings": settings, "columns": columns}
+
+    def summarise(self, counts: Counter[str]) -> dict[str, Any]:
+        return self.parse.summarise(counts) | self.table.summarise(counts)

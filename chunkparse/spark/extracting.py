@@ -1,0 +1,143 @@
+"""The extractions as functions from DataFrame to DataFrame."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypedDict, Unpack
+
+from pyspark.sql import DataFrame
+
+from chunkparse.errors import ChunkparseError
+from chunkparse.extraction.extractor import Extractor
+from chunkparse.extraction.patterns import Pattern
+from chunkparse.extraction.phrases import Phrases
+from chunkparse.extraction.triples import Triples
+from chunkparse.jobs.extracting import Extract, ParsedColumns, has_parses
+from chunkparse.jobs.one_pass import OnePass
+from chunkparse.jobs.parsing import Columns
+from chunkparse.jobs.tabulating import Table
+from chunkparse.models.loading import DEFAULT_MODEL
+from chunkparse.spark.frames import apply, arrow_schema, configured
+
+
+class _Options(TypedDict, total=False):
+    """What every extraction takes. `extract_phrases` explains them."""
+
+    keep: Sequence[str] | None
+    text_column: str | None
+    parse_column: str | None
+    model: str | os.PathLike[str] | None
+    settings: Mapping[str, Any] | None
+    tokens_column: str | None
+    tags_column: str | None
+
+
+def _extract(
+    df: DataFrame,
+    extractor: Extractor,
+    *,
+    keep: Sequence[str] | None = None,
+    text_column: str | None = None,
+    parse_column: str | None = None,
+    model: str | os.PathLike[str] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    tokens_column: str | None = None,
+    tags_column: str | None = None,
+) -> DataFrame:
+    table = Table(extractor, [keep] if isinstance(keep, str) else keep)
+    if parse_column and model is not None:
+        raise ChunkparseError("model parses the text anew, and cannot go with parse_column; leave one out")
+    if parse_column or (model is None and has_parses(arrow_schema(df.schema))):
+        if settings or tokens_column or tags_column:
+            raise ChunkparseError(
+                "the DataFrame is parsed already; leave out settings, tokens_column and tags_column, or give a model "
+                "to parse it anew"
+            )
+        return apply(df, Extract(table, ParsedColumns(parse_column, text_column)))
+    chosen = configured(df, DEFAULT_MODEL if model is None else model, settings)
+    return apply(df, OnePass.of(table, chosen, Columns(text_column, tokens_column, tags_column)))
+
+
+def extract_phrases(
+    df: DataFrame,
+    *,
+    labels: Iterable[str] | str = (),
+    min_confidence: float = 0.0,
+    scope: str = "all",
+    **options: Unpack[_Options],
+) -> DataFrame:
+    """One row per phrase.
+
+    Args:
+        df: the result of `parse`; or a DataFrame of text, which is parsed in the same pass.
+        labels: only phrases with one of these, such as `NP` or `NP-SBJ`; by default all.
+        min_confidence: only phrases at least this sure, from 0 to 1.
+        scope: `all`; `base` for those with no other such phrase inside; `maximal` for those with none above.
+        keep: the columns to carry along; by default all but the text and the parse.
+        text_column: the column of raw text, by default `text`.
+        parse_column: the column of parses, if there are several.
+        model: for text, the model to parse it with. Given a model, a parsed DataFrame is parsed anew.
+        settings: for text, the model's settings.
+        tokens_column: instead of text, lists of tokens.
+        tags_column: their tags.
+
+    Returns:
+        The kept columns, then `sentence`, `label`, `function`, `text`, `start`, `end`, `head` and `confidence`. A
+        document that is too large or fails gives no rows.
+
+    Raises:
+        ChunkparseError: a column, the model, a setting or an argument is unknown or does not fit.
+
+    Example:
+        >>> extract_phrases(spark.createDataFrame([("The cat ate a fish.",)], ["text"]), labels="NP").first().text
+        'The cat'
+    """
+    return _extract(df, Phrases.of(labels, min_confidence, scope), **options)
+
+
+def extract_triples(
+    df: DataFrame, *, min_confidence: float = 0.0, split: bool = False, **options: Unpack[_Options]
+) -> DataFrame:
+    """One row per subject, predicate and object.
+
+    Args:
+        df: the result of `parse`; or a DataFrame of text, which is parsed in the same pass.
+        min_confidence: only triples at least this sure, from 0 to 1.
+        split: cut triples into minimal facts, with a row for each conjunct and each further argument.
+        options: `keep`, `text_column`, `parse_column`, `model`, `settings`, `tokens_column` and `tags_column`, as
+            for `extract_phrases`.
+
+    Returns:
+        The kept columns, then `sentence`, `subject`, `predicate`, `object` and the others of docs/extraction.md.
+
+    Raises:
+        ChunkparseError: a column, the model, a setting or an argument is unknown or does not fit.
+
+    Example:
+        >>> triples = extract_triples(spark.createDataFrame([("The cat ate a fish.",)], ["text"]))
+        >>> triples.select("subject", "predicate", "object").first()
+        Row(subject='The cat', predicate='ate', object='a fish')
+    """
+    return _extract(df, Triples(min_confidence, split), **options)
+
+
+def extract_pattern(df: DataFrame, pattern: str, **options: Unpack[_Options]) -> DataFrame:
+    """One row per node that matches a tree pattern.
+
+    Args:
+        df: the result of `parse`; or a DataFrame of text, which is parsed in the same pass.
+        pattern: in the language of Tregex.
+        options: `keep`, `text_column`, `parse_column`, `model`, `settings`, `tokens_column` and `tags_column`, as
+            for `extract_phrases`.
+
+    Returns:
+        The kept columns, then `sentence`, `label`, `function`, `text`, `start` and `end`, and the text and offsets
+        of each node that the pattern names.
+
+    Raises:
+        ChunkparseError: the pattern is malformed; or a column, the model or a setting is unknown or does not fit.
+
+    Example:
+        >>> extract_pattern(spark.createDataFrame([("The cat ate a fish.",)], ["text"]), "VP < NP=thing").first().thing
+        'a fish'
+    """
+    return _extract(df, Pattern(pattern), **options)
