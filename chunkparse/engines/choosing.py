@@ -8,7 +8,7 @@ from pathlib import Path
 
 from chunkparse.engines.interface import Engine, EngineChoice, is_submitted
 from chunkparse.engines.local import LocalEngine
-from chunkparse.engines.processes import available_cores
+from chunkparse.engines.processes import available_cores, share_memory_with_numpy
 from chunkparse.errors import ChunkparseError
 from chunkparse.progress import log
 
@@ -39,4 +39,5 @@ def open_engine(choice: EngineChoice) -> Iterator[Engine]:
         with SparkEngine(choice) as engine:
             yield engine
     else:
+        share_memory_with_numpy()
         yield LocalEngine(choice.workers or available_cores())

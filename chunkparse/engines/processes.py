@@ -47,6 +47,11 @@ def can_fork() -> bool:
     return sys.platform == "linux"
 
 
+def share_memory_with_numpy() -> None:
+    """Arrow's own allocator keeps what it frees to itself."""
+    pa.set_memory_pool(pa.system_memory_pool())
+
+
 class _Message(NamedTuple):
     kind: str  # "progress", "log", "result" or "error"
     content: Any
@@ -75,6 +80,7 @@ def _serve(task: Task[Any], pipe: Connection, parent: int) -> None:
     log.handlers, log.propagate = [_LogToParent(pipe)], False
     threadpool_limits(1)
     pa.set_cpu_count(1)
+    share_memory_with_numpy()
     with suppress(EOFError, ConnectionError):
         while True:
             number = pipe.recv()
@@ -132,6 +138,7 @@ def run_in_processes(
 
     A task whose process dies is tried again, and one that raises ends all. Unless `may_fork`, `task` is pickled.
     """
+    pa.scalar(0)  # makes pyarrow import pandas now, rather than in the workers of every pass
     waiting, deaths, workers = deque(range(count)), Counter[int](), list[_Worker]()
     try:
         while waiting or workers:
