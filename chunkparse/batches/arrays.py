@@ -1,5 +1,6 @@
 """Arrow arrays made straight from buffers: no copies, and no import of pandas, which `pa.array` costs."""
 
+import functools
 import re
 from collections.abc import Sequence
 
@@ -11,11 +12,13 @@ from chunkparse.text.utf8 import MAX_BYTES_PER_CHAR, put_char
 from chunkparse.trees.tokens import offsets_of
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
+_STRING = pa.string()
+_number_type = functools.cache(pa.from_numpy_dtype)
 
 
 def numbers(values: Array, valid: Array | None = None) -> pa.Array:
     buffers = [_validity(valid), pa.py_buffer(np.ascontiguousarray(values))]
-    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
+    return pa.Array.from_buffers(_number_type(values.dtype), len(values), buffers)
 
 
 def _validity(valid: Array | None) -> pa.Buffer | None:
@@ -27,7 +30,7 @@ def flags(values: Array) -> pa.BooleanArray:
 
 
 def strings(data: Array | bytes, offsets: Array) -> pa.StringArray:
-    return pa.Array.from_buffers(pa.string(), len(offsets) - 1, [None, pa.py_buffer(offsets), pa.py_buffer(data)])
+    return pa.Array.from_buffers(_STRING, len(offsets) - 1, [None, pa.py_buffer(offsets), pa.py_buffer(data)])
 
 
 def lists(offsets: Array, values: pa.Array) -> pa.ListArray:
@@ -55,9 +58,30 @@ def from_lists(rows: Sequence[Sequence[str]]) -> pa.ListArray:
     return lists(offsets_of(map(len, rows)), from_strings([text for row in rows for text in row]))
 
 
+@functools.lru_cache(maxsize=64)
+def _spellings(names: tuple[str, ...]) -> tuple[Array, Array]:
+    encoded = list(map(_utf8, names))
+    return np.frombuffer(b"".join(encoded), np.uint8), offsets_of(map(len, encoded))
+
+
+@kernel
+def _spell(ids: Array, spellings: Array, bounds: Array) -> tuple[Array, Array, Array]:
+    """The three buffers of a string array."""
+    validity, offsets = np.zeros((len(ids) + 7) // 8, np.uint8), np.zeros(len(ids) + 1, np.int32)
+    for number, name in enumerate(ids):
+        validity[number >> 3] |= (name >= 0) << (number & 7)
+        offsets[number + 1] = offsets[number] + (bounds[name + 1] - bounds[name] if name >= 0 else 0)
+    data = np.empty(offsets[-1], np.uint8)
+    for number, name in enumerate(ids):
+        for at in range(offsets[number], offsets[number + 1]):
+            data[np.uint32(at)] = spellings[np.uint32(bounds[name] + at - offsets[number])]
+    return validity, offsets, data
+
+
 def named(ids: Array, names: Sequence[str]) -> pa.StringArray:
     """The name of each id; null for a negative one."""
-    return from_strings(names).take(numbers(ids, ids >= 0 if ids.min(initial=0) < 0 else None))
+    buffers = _spell(np.ascontiguousarray(ids, np.int32), *_spellings(tuple(names)))
+    return pa.Array.from_buffers(_STRING, len(ids), list(map(pa.py_buffer, buffers)))
 
 
 @kernel

@@ -1,6 +1,6 @@
 """The type of the result column."""
 
-from collections.abc import Collection
+import functools
 
 import pyarrow as pa
 
@@ -28,11 +28,13 @@ _SENTENCE_FIELDS = {
 }
 
 
-def sentence_type(omit: Collection[str] = ()) -> pa.StructType:
+@functools.cache
+def sentence_type(omit: tuple[str, ...] = ()) -> pa.StructType:
     return pa.struct([field for field in _SENTENCE_FIELDS.items() if field[0] not in omit])
 
 
-def result_type(omit: Collection[str] = ()) -> pa.StructType:
+@functools.cache
+def result_type(omit: tuple[str, ...] = ()) -> pa.StructType:
     return pa.struct([("status", pa.string()), ("sentences", pa.list_(sentence_type(omit)))])
 
 
