@@ -1,5 +1,6 @@
 """Following Spark's jobs from the driver."""
 
+import sys
 import threading
 import uuid
 from collections.abc import Iterator, Sequence
@@ -11,7 +12,7 @@ from chunkparse.io.storage import Entry
 from chunkparse.progress import Progress
 from chunkparse.spark.failures import SPARK_ERRORS, explain
 
-_POLL_SECONDS = 0.5
+_BAR_SECONDS, _LOG_SECONDS = 0.5, 5  # between two looks, each of which is a dozen calls to the JVM
 
 
 @contextmanager
@@ -26,7 +27,7 @@ def watching(context: SparkContext, what: str, files: Sequence[Entry]) -> Iterat
         progress.set(sum(stage.numCompletedTasks for stage in started), sum(stage.numTasks for stage in started))
 
     def watch() -> None:
-        while not over.wait(_POLL_SECONDS):
+        while not over.wait(_BAR_SECONDS if sys.stderr.isatty() else _LOG_SECONDS):
             with suppress(*SPARK_ERRORS):  # the main thread reports it
                 show()
 
