@@ -6,8 +6,9 @@ import click
 
 from chunkparse.cli.options import PATH, parsed_options
 from chunkparse.drawing.page import page
+from chunkparse.engines.choosing import open_engine
+from chunkparse.engines.interface import EngineChoice
 from chunkparse.errors import ChunkparseError
-from chunkparse.io.storage import LocalStorage
 from chunkparse.jobs.extracting import read_report, reported_columns
 from chunkparse.jobs.viewing import sample_documents
 from chunkparse.plurals import counted
@@ -26,8 +27,10 @@ def view(
     """Draw parsed output or a treebank on one HTML page: the first rows of files spread over the folder."""
     if output.suffix.lower() not in (".html", ".htm"):
         raise ChunkparseError(f"the page {output} must be named *.html, so that it replaces nothing else")
-    report = read_report(LocalStorage(), path)
-    sample = sample_documents(path, reported_columns(report, parse_column, text_column), documents, sentences)
+    with open_engine(EngineChoice().local_unless_needed(path)) as engine:
+        report = read_report(engine.storage, path)
+        columns = reported_columns(report, parse_column, text_column)
+        sample = sample_documents(engine.storage, path, columns, documents, sentences)
     output.parent.mkdir(parents=True, exist_ok=True)
     output.write_text(page(Path(path).name, sample, report), encoding="utf-8")
     log.info("wrote %s: %s", output, counted(len(sample), "document"))

@@ -45,11 +45,10 @@ def _triple(triple: Row, tokens: Sequence[Row]) -> str:
         for slot in ("subject", "predicate", "object")
     }
     cells["more"] = "<br>".join(
-        f"{_words(each['text'], each['start'], each['end'], tokens)} <small>{safe(each['role'] or '')}</small>"
-        for each in triple.get("arguments") or ()
+        f"{_words(each['text'], each['start'], each['end'], tokens)} <small>{safe(each['role'])}</small>"
+        for each in triple["arguments"]
     )
-    source = f"by {triple['source']}" if triple.get("source") else None
-    stance = " ".join(filter(None, [triple.get("stance"), source]))
+    stance = triple["stance"] if triple["source"] is None else f"{triple['stance']} by {triple['source']}"
     cells["stance"] = ", ".join(filter(None, ["<strong>negated</strong>" * triple["negated"], safe(stance)]))
     cells["confidence"] = f"{triple['confidence']:.2f}"
     return f"<tr>{''.join(f'<td data-name={name}>{cells[name]}</td>' for name in _TRIPLE_COLUMNS)}</tr>"

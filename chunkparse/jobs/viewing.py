@@ -3,27 +3,24 @@
 import math
 from collections.abc import Iterator
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from chunkparse.batches.arrays import from_strings, lists, structs
-from chunkparse.compression import open_unzipped, plain_suffix
 from chunkparse.drawing.page import Shown
 from chunkparse.extraction.extractor import SENTENCE, extract
 from chunkparse.extraction.triples import Triples
 from chunkparse.files import is_note
 from chunkparse.io.corpus import PROBLEM
-from chunkparse.io.formats import treebank
-from chunkparse.io.formats.parquet import parquet_schema, read_batches
+from chunkparse.io.formats.detection import format_of, sniff
+from chunkparse.io.formats.parquet import parquet_schema, read_share
+from chunkparse.io.formats.treebank import TreebankReader
 from chunkparse.io.listing import find_files
-from chunkparse.io.storage import Entry, LocalStorage
+from chunkparse.io.storage import Entry, Storage
 from chunkparse.jobs.extracting import ParsedColumns
 from chunkparse.progress import log
-
-_HEAD_BYTES = 1 << 16
 
 
 def _value(scalar: pa.Scalar) -> object:
@@ -45,26 +42,20 @@ def _triples(result: pa.Array, sentences: pa.Array, text: pa.Array | None) -> li
     return [row for _, columns, _ in pieces for row in pa.record_batch(columns, names).to_pylist()]
 
 
-def _is_treebank(file: Entry) -> bool:
-    if plain_suffix(file.name) in treebank.SUFFIXES:
-        return True
-    with Path(file.path).open("rb") as packed, open_unzipped(packed, file.path) as stream:
-        return treebank.is_treebank(stream.read(_HEAD_BYTES).decode(errors="replace"))
-
-
-def _batches(root: str, file: Entry) -> Iterator[pa.RecordBatch]:
-    if not _is_treebank(file):
-        yield from read_batches(file.path, parquet_schema([file]).names)
-        return
-    with Path(file.path).open("rb") as opened:
-        batches = list(treebank.TreebankReader(root).read(file.path, opened))
+def _batches(storage: Storage, root: str, file: Entry) -> Iterator[pa.RecordBatch]:
+    with storage.open(file.path) as opened:
+        if "treebank" not in (format_of(file.name), sniff(opened, file.path, "text")):
+            yield from read_share(file.path, opened, parquet_schema([file], storage).names)
+            return
+        opened.seek(0)
+        batches = list(TreebankReader(root).read(file.path, opened))
     for problem in (each for batch in batches for each in batch.column(PROBLEM.name).drop_null().to_pylist()):
         log.warning("%s", problem)
     yield from batches
 
 
-def _documents(root: str, file: Entry, columns: ParsedColumns, most_sentences: int) -> Iterator[Shown]:
-    for batch in _batches(root, file):
+def _documents(batches: Iterator[pa.RecordBatch], columns: ParsedColumns, most_sentences: int) -> Iterator[Shown]:
+    for batch in batches:
         parse, text, others = columns.find(batch.schema)
         for row in (batch.slice(number, 1) for number in range(len(batch))):
             result, texts = parse.of(row), None if text is None else text.of(row)
@@ -81,13 +72,15 @@ def _documents(root: str, file: Entry, columns: ParsedColumns, most_sentences: i
                 )
 
 
-def sample_documents(path: str, columns: ParsedColumns, count: int, most_sentences: int) -> list[Shown]:
-    """The first rows of files that are spread over a folder on this disk."""
-    root, files = find_files(LocalStorage(), path)
+def sample_documents(
+    storage: Storage, path: str, columns: ParsedColumns, count: int, most_sentences: int
+) -> list[Shown]:
+    """The first rows of files that are spread over a folder."""
+    root, files = find_files(storage, path)
     files = [file for file in files if not is_note(file.name)] or files
     spread = files[:: math.ceil(len(files) / count)]
     sample: list[Shown] = []
     for done, file in enumerate(spread):
         share = math.ceil((count - len(sample)) / (len(spread) - done))
-        sample += islice(_documents(root, file, columns, most_sentences), share)
+        sample += islice(_documents(_batches(storage, root, file), columns, most_sentences), share)
     return sample

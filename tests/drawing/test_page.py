@@ -106,6 +106,13 @@ def test_a_sentences_triples_are_listed_and_light_their_words(view_tree, browser
     assert lit(page) == "the boat"
 
 
+def test_a_triple_shows_who_says_it_and_its_other_arguments(view_tree):
+    sold = "(S (NP-SBJ (PRP she)) (VP (VBD sold) (NP (PRP it)) (PP-DTV (IN to) (NP (NNP Tom)))))"
+    page = view_tree(f"(S (NP-SBJ (NNP Ann)) (VP (VBD said) (SBAR {sold})))")
+    assert "reported by Ann" in [cell.text for cell in page(".triples [data-name=stance]")]
+    assert "to Tom recipient" in [cell.text for cell in page(".triples [data-name=more]")]
+
+
 @pytest.mark.parametrize("width", [400, 1000])
 def test_a_long_tree_opens_whole_and_legible(view_tree, browser, width):
     page = view_tree(f"(S (S {SOLD * 4}) (S {SOLD * 4}) (S {SOLD * 4}))", width)
