@@ -65,6 +65,10 @@ CONSTRUCTIONS = {
         "They | were freed | None | passive",
         "They | live in | Peru",
     ],
+    "(S (NP-SBJ PRP/It) (VP VBD/was (VP (VP VBN/sent) CC/and (VP VBD/had (VP VBN/gone)))))": [
+        "It | was sent | None | passive",
+        "It | had gone | None",
+    ],
     # Prepositions of several words, however they are bracketed
     "(S (NP-SBJ NNP/Ann) (VP VBD/went (ADVP RB/ahead (PP IN/of (NP NNP/Tom)))))": ["Ann | went ahead of | Tom"],
     "(S (NP-SBJ NNP/Ann) (VP VBD/went (PP RB/ahead IN/of (NP NNP/Tom))))": ["Ann | went ahead of | Tom"],
@@ -114,7 +118,10 @@ CONSTRUCTIONS = {
     "(NP (NP NNP/Oslo) ,/, (SBAR (WHADVP WRB/where) (S (NP-SBJ PRP/he) (VP VBD/died))))": [
         "he | died | None | place: Oslo"
     ],
+    "(S (NP-SBJ PRP/I) (VP VBD/got (VP VBN/yelled (PP IN/at))))": ["I | got yelled at | None | passive"],
     # Scraps and wrong parses
+    "(S (NP-SBJ PRP/I) (VP VBD/dealt (PP IN/with)))": [],
+    "(NP (NP DT/all) (SBAR (S (NP-SBJ PRP/he) (VP VBZ/owns))))": [],
     "(S (NP-SBJ PRP/I) (VP VBD/saw (SBAR (WHNP WP/what) (S (NP-SBJ PRP/he) (VP VBD/built)))))": [
         "I | saw | what he built"
     ],
@@ -149,6 +156,7 @@ ARGUMENTS = {
 POLARITY = {
     "(S (NP-SBJ PRP/He) (ADVP-TMP RB/no RBR/longer) (VP VBZ/owns (NP PRP/it)))": ["He | no longer owns | it | negated"],
     "(S (NP-SBJ PRP/He) (VP VBZ/is RB/no RBR/longer (NP-PRD NN/mayor)))": ["He | is no longer | mayor | negated"],
+    "(S (NP-SBJ PRP/It) (VP VBZ/is NFP/** RB/not NFP/** (ADJP-PRD JJ/red)))": ["It | is not | red | negated"],
     "(S (NP-SBJ PRP/He) (ADVP RB/hardly RB/ever) (VP VBZ/eats (NP NN/meat)))": [
         "He | hardly ever eats | meat | negated"
     ],
@@ -164,6 +172,7 @@ POLARITY = {
     "(S (NP-SBJ PRP/He) (VP VBD/sold (NP PRP/it) (PP IN/with (NP DT/no NNS/regrets))))": [
         "He | sold | it | other: with no regrets"
     ],
+    "(S (NP-SBJ PRP/He) (VP VBD/left (PP IN/with (NP DT/no NN/money))))": ["He | left with | no money"],
     "(S (NP-SBJ PRP/We) (VP VBD/had (NP (NP NN/nothing) (PP IN/but (NP NN/rain)))))": ["We | had | nothing but rain"],
     "(S (NP-SBJ PRP/He) (VP CC/neither (VP VBD/came) CC/nor (VP VBD/called)))": [
         "He | neither came | None | negated",
@@ -206,6 +215,7 @@ STANCES = {  # of the theft
     f"(S (NP-SBJ PRP/I) (VP VBP/know {THAT}))": ("asserted", None),
     f"(S (NP-SBJ PRP/She) (VP VBD/did RB/not (VP VB/realise {THAT})))": ("asserted", None),
     f"(NP (NP DT/the NN/rumour) (SBAR (WHNP WDT/that) {THEFT}))": ("reported", None),
+    f"(SBAR RB/Not IN/that {THEFT})": ("doubted", None),
     f"(NP DT/the NN/fact {THAT})": ("asserted", None),
     f"(S (NP-SBJ PRP/I) (VP VBP/hope {THAT}))": ("hypothetical", "I"),
     f"(S (VP VB/Suppose {THAT}))": ("hypothetical", None),

@@ -89,6 +89,17 @@ def _wrap(tree: Tree, word: int, last: int, flags: int) -> None:
 
 
 @routine
+def _pass_over(tree: Tree, word: int) -> None:
+    """Make the sisters on either side of a word neighbours, so that "is <b>not</b> red" reads as "is not red"."""
+    before, after = tree[word].previous, tree[word].following
+    if before != NONE and after != NONE:
+        tree[before].following, tree[after].previous = after, before
+        while before != NONE:
+            tree[before].end = after
+            before = tree[before].last_child
+
+
+@routine
 def _mend(tree: Tree, word: int) -> None:
     """For a word in a verb phrase. A parser that cannot decide where a phrase ends may leave the phrase out."""
     before, after = tree[word].previous, tree[word].following
@@ -126,6 +137,9 @@ def _build(nodes: Nodes, phrases: Array, tags: Array, keys: Array, lexicon: _Lex
     blank.first = blank.last = blank.head = NONE
     blank.parent = blank.previous = blank.following = blank.last_child = blank.end = NONE
     blank.confidence = 1.0
+    for number in range(len(nodes.kind)):
+        if has(tree, number, t.MARKUP):
+            _pass_over(tree, number)
     for number, kind in enumerate(nodes.kind):
         if kind == TAG_NODE and has(tree, number, t.PREPOSITION | t.VERB) and has(tree, tree[number].parent, t.VP):
             _mend(tree, number)

@@ -138,9 +138,10 @@ def may_follow(tree: Tree, auxiliary: int, verb: int) -> bool:
 @routine
 def _is_detached(tree: Tree, triple: Record, node: int) -> bool:
     """In "They were freed and live here", "live" has no share in "were", wherever the parser put that."""
-    is_later_conjunct = previous_sister(tree, triple.phrase, t.VP, 0) != NONE
+    verb = triple.pieces[0]
+    is_later_conjunct = previous_sister(tree, tree[verb].parent, t.VP, 0) != NONE
     auxiliary = previous_sister(tree, node, t.VERB | t.TO, 0)
-    return is_later_conjunct and has(tree, triple.verb, t.FINITE) and not may_follow(tree, auxiliary, triple.verb)
+    return is_later_conjunct and has(tree, verb, t.FINITE) and not may_follow(tree, auxiliary, verb)
 
 
 @routine
@@ -223,7 +224,7 @@ def climb(tree: Tree, triple: Record) -> None:
     node, verbs, is_detached = triple.phrase, 1, False
     while triple.subject == NONE and _continues(tree, node, tree[node].parent):
         above = tree[node].parent
-        is_detached |= verbs == 1 and _is_detached(tree, triple, node)
+        is_detached |= _is_detached(tree, triple, node)
         if not is_detached:
             verbs = _gather_before(tree, triple, node, verbs)
         if has(tree, above, t.CLAUSE) and has(tree, node, t.VP):

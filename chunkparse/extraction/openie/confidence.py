@@ -21,7 +21,7 @@ _NOT_ASSERTED = 0.85
 _NO_OBJECT = 0.85
 _NOTHING_BUT_A_VERB = 0.3  # more often a scrap of a fact than a whole one
 
-# A triple that borrows its subject or has no verb is only as good as one attachment. Below this, most are false.
+# A triple that borrows its subject, or lacks a verb or an object, hangs on one attachment. Below this, most are false.
 _LEAST_SUPPORT = 0.6
 
 
@@ -55,4 +55,5 @@ def set_confidence(tree: Tree, triple: Record) -> bool:
     if triple.object == NONE:
         factor *= _NO_OBJECT if triple.argument_count else _NOTHING_BUT_A_VERB
     triple.confidence = support * factor
-    return triple.construction == r.FINITE_CLAUSE or not support < _LEAST_SUPPORT
+    is_firm = triple.construction == r.FINITE_CLAUSE and triple.object != NONE
+    return is_firm or not support < _LEAST_SUPPORT

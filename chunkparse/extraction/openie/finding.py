@@ -46,7 +46,10 @@ def _has_negative_part(tree: Tree, triple: Record) -> bool:
         if is_participant and is_negative_phrase(tree, content(tree, triple.arguments[at])):
             return True
     is_modifier = triple.construction in (r.RELATIVE_CLAUSE, r.NOUN_PARTICIPLE)  # "nobody who came" denies no coming
-    return is_negative_phrase(tree, triple.object) or (is_negative_phrase(tree, triple.subject) and not is_modifier)
+    is_manner = says(tree, triple.object_phrase, w.WITH) and says(tree, triple.verb, w.INTRANSITIVE)
+    if is_negative_phrase(tree, triple.object) and not is_manner:  # one who "left with no money" left
+        return True
+    return is_negative_phrase(tree, triple.subject) and not is_modifier
 
 
 @routine

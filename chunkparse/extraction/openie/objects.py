@@ -16,6 +16,7 @@ from chunkparse.extraction.openie.tree import (
     opens_with,
     previous_sister,
     says,
+    tagged,
 )
 from chunkparse.native.jit import Record, routine
 
@@ -58,7 +59,7 @@ def content(tree: Tree, phrase: int) -> int:
 def append_opening(tree: Tree, triple: Record, phrase: int, inner: int) -> None:
     """Add to the predicate the words of a phrase that come before a node inside it."""
     for node in range(phrase, inner):
-        if has(tree, tree[node].parent, t.PHRASE) and not has(tree, node, t.PHRASE | t.BREAK | t.QUOTE):
+        if has(tree, tree[node].parent, t.PHRASE) and not has(tree, node, t.PHRASE | t.BREAK | t.QUOTE | t.MARKUP):
             r.append_piece(triple, node)
 
 
@@ -118,7 +119,9 @@ def _from_sisters(tree: Tree, triple: Record, verb: int) -> None:
         triple.object = next_sister(tree, verb, t.ADJECTIVAL, 0)
     elif noun != NONE and (predicative == NONE or noun <= predicative):
         second = next_sister(tree, noun, t.ANYTHING, t.PARTICLE | t.ADVERBIAL if says(tree, verb, w.GIVING) else 0)
+        is_quantifier = tagged(tree, noun, t.PRONOUN) and tagged(tree, second, t.DETERMINER)  # "beat them all"
         is_double = has(tree, second, t.NP) and not has(tree, second, t.ADJUNCT)
+        is_double &= says(tree, verb, w.GIVING) or not is_quantifier
         triple.object = second if is_double else noun
     elif predicative != NONE:
         triple.object = predicative
@@ -219,10 +222,14 @@ def set_object(tree: Tree, triple: Record) -> bool:
     """False if the verb has an object that cannot be found."""
     _from_sisters(tree, triple, triple.verb)
     noun = _gap_filler(tree, triple)
-    if noun != NONE:
-        return _fill_gap(tree, triple, noun)
+    if noun != NONE:  # "all he needs" does not say that he needs all
+        return not (is_one_word(tree, noun) and tagged(tree, noun, t.DETERMINER)) and _fill_gap(tree, triple, noun)
     if triple.object == NONE:
         _from_elsewhere(tree, triple)
+    after = tree[triple.verb].following
+    if triple.object == NONE and is_one_word(tree, after) and has(tree, after, t.PP | t.PREPOSITION):
+        r.insert_piece(triple, after)  # "was yelled at"
+        return triple.passive
     quoted = quotation(tree, triple.phrase)
     is_speech = has(tree, quoted, t.CLAUSE) and says(tree, triple.verb, w.SAYING)
     if is_speech or (triple.object == NONE and quoted != NONE and not has(tree, quoted, t.PP | t.PREDICATIVE)):

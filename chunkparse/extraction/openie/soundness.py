@@ -68,7 +68,7 @@ def _object_fits(tree: Tree, triple: Record) -> bool:
 
 @routine
 def _swallows_sentence(tree: Tree, thing: int) -> bool:
-    """Whether an object that is no statement runs on into one, with no word to join the two."""
+    """Whether a subject or an object that is no statement runs on into one, with no word to join the two."""
     if has(tree, thing, t.SBAR | t.QUESTION) or (has(tree, thing, t.CLAUSE) and tagged(tree, thing, t.FINITE)):
         return False
     for node in range(thing + 1, tree[thing].end):
@@ -126,6 +126,8 @@ def _is_whole(tree: Tree, triple: Record) -> bool:
         return False
     if says(tree, triple.verb, w.BE | w.AUXILIARY) or has(tree, triple.verb, t.MODAL):
         return says(tree, triple.verb, w.BE) and opener == NONE and (triple.time != NONE or triple.place != NONE)
+    if has(tree, tree[triple.verb].following, t.COLON) and says(tree, triple.verb, w.SAYING):
+        return False
     if says(tree, triple.verb, w.TRANSITIVE) and not triple.passive:
         return False
     if says(tree, triple.verb, w.SAYING) and not says(tree, triple.verb, w.INTRANSITIVE) and triple.argument_count == 0:
@@ -144,6 +146,7 @@ def is_sound(tree: Tree, triple: Record) -> bool:
         and _verbs_agree(tree, triple)
         and _subject_fits(tree, triple)
         and _subject_agrees(tree, triple)
+        and not _swallows_sentence(tree, triple.subject)
         and not _swallows_sentence(tree, triple.object)
         and _object_fits(tree, triple)
         and not _skips_phrase(tree, triple)

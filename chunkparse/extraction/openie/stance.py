@@ -58,7 +58,9 @@ def _note_subordinate(tree: Tree, triple: Record, sbar: int, clause: int) -> Non
     opener, above = _opener_classes(tree, sbar), tree[sbar].parent
     if has(tree, above, t.PP):
         opener |= tree[above].word
-    if opener & w.WHEN:  # "until it was signed" happened, but "until it is signed" has yet to
+    if opener & w.NOT and not opener & (w.WHEN | w.ONLY):  # "not that it matters", "not because he lied"
+        r.weaken(triple, r.DOUBTED, NONE)
+    elif opener & w.WHEN:  # "until it was signed" happened, but "until it is signed" has yet to
         host = above if has(tree, above, t.VP) else child(tree, above, t.VP, 0)
         is_unmet = opener & w.UNTIL != 0 and (says(tree, clause, w.POSSIBLY) or _is_unreal(tree, host))
         if is_unmet or not tagged(tree, clause, t.PARTICIPLE | t.GERUND):

@@ -66,6 +66,7 @@ BREAK = _flag(tags=", : .")
 QUOTE = _flag(tags="`` ''")
 OPENING = _flag(tags="`` -LRB-")
 CLOSING = _flag(tags="'' -RRB-")
+MARKUP = _flag(tags="NFP")  # also emoticons and other ornaments
 HYPHEN = _flag(tags="HYPH")
 
 SUBJECT = _flag(functions="SBJ")
