@@ -1,5 +1,6 @@
 """One epoch of a span network, alone or as one of several processes that share each step."""
 
+import os
 from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
@@ -18,6 +19,7 @@ _MOMENTS = ("exp_avg", "exp_avg_sq", "step")
 _WARM_UP = 0.02  # of all steps
 _AVERAGE_EVERY = 8
 _GRADIENT_LIMIT = 1.0
+_COMPILED_SHAPES = 12_000  # PyTorch compiles each operation for each shape of batch, and by default keeps too few
 
 
 class Epoch(NamedTuple):
@@ -89,6 +91,7 @@ def _learn(network: SpanNetwork, epoch: Epoch, chosen: Array, step: int, part: i
 def train_epoch(epoch: Epoch, rank: int, size: int) -> tuple[dict[str, Array], float]:
     """The new memory, and the loss per token. A step has `processes` batches, dealt among `size` processes."""
     settings = epoch.settings
+    os.environ.setdefault("ONEDNN_PRIMITIVE_CACHE_CAPACITY", str(_COMPILED_SHAPES))
     torch.manual_seed(settings.seed)
     torch.set_flush_denormal(True)  # the moments of rare rows decay into them, and they are slow
     network = epoch.new_network().train()

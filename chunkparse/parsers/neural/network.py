@@ -91,7 +91,8 @@ class SpanNetwork(nn.Module):
         )
         labelled = hidden.index_select(0, torch.from_numpy(batch.phrase_spans))
         labelled = labelled + self.label_vectors.index_select(0, torch.from_numpy(batch.labels))
-        return self.chainer(hidden.relu()), self.functioner(labelled.relu())
+        with torch.autocast("cpu", enabled=False):  # bfloat16 code is compiled by shape, and these are never the same
+            return self.chainer(hidden.relu()), self.functioner(labelled.relu())
 
     def forward(self, batch: Batch, random: np.random.Generator) -> Tensor:
         """The loss, summed over the batch."""
