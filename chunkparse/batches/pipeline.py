@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from chunkparse.batches.arrays import lists, named, structs
+from chunkparse.batches.meaning import parse_as_meant
 from chunkparse.batches.method import Method
 from chunkparse.batches.reading import Documents, byte_sizes, list_depth, read_texts, read_tokens, standardise
 from chunkparse.batches.schema import (
@@ -29,7 +30,7 @@ from chunkparse.interrupts import interruptible
 from chunkparse.native.jit import Array
 from chunkparse.progress import log
 from chunkparse.settings import setting
-from chunkparse.text.sentences import cut_long_sentences
+from chunkparse.text.sentences import LineBreaks, cut_long_sentences
 from chunkparse.trees.forest import Forest, Tags
 from chunkparse.trees.tokens import Tokens, ranges
 
@@ -46,6 +47,7 @@ class ParseSettings:
     max_document_bytes: int = setting(5 * 1024 * 1024, low=1, high=32 * 1024 * 1024)
     omit: tuple[Literal["tree", "tokens", "phrases"], ...] = ()
     function_tags: bool = False
+    line_breaks: LineBreaks = "auto"
 
 
 class Piece(NamedTuple):
@@ -55,8 +57,10 @@ class Piece(NamedTuple):
     counts: Counter[str]  # "tokens", "documents.<status>" and "sentences.<status>"
 
 
-def _read(column: pa.Array, tags: pa.Array | None, verdicts: Array) -> Documents:
-    return read_tokens(column, tags, verdicts) if list_depth(column.type) else read_texts(column, verdicts)
+def _read(column: pa.Array, tags: pa.Array | None, verdicts: Array, line_breaks: LineBreaks) -> Documents:
+    if list_depth(column.type):
+        return read_tokens(column, tags, verdicts)
+    return read_texts(column, verdicts, line_breaks)
 
 
 def _tally(prefix: str, statuses: Array, names: tuple[str, ...]) -> Counter[str]:
@@ -97,7 +101,7 @@ class Pipeline:
     def _attempt(self, column: pa.Array, tags: pa.Array | None, verdicts: Array) -> Piece:
         with interruptible():
             # In one expression, so that a giant document's tokens are freed before its sentences are joined.
-            return self._piece(*self._parse(_read(column, tags, verdicts)))
+            return self._piece(*self._parse(_read(column, tags, verdicts, self.settings.line_breaks)))
 
     def _alone(self, column: pa.Array, tags: pa.Array | None, verdicts: Array) -> Piece:
         """One row. Want of memory is no fault of the row's, so if that lasts it stops the caller."""
@@ -136,7 +140,10 @@ class Pipeline:
         for start, stop in ranges(cuts, _PIECE_TOKENS):
             span = slice(cuts[start], cuts[stop])
             some = Tokens(tokens.chars, tokens.start[span], tokens.end[span], cuts[start : stop + 1] - cuts[start])
-            forest = self.parse(some, documents.tags and Tags(documents.tags.ids[span], documents.tags.names))
+            if documents.meant is None:
+                forest = self.parse(some, documents.tags and Tags(documents.tags.ids[span], documents.tags.names))
+            else:
+                forest = parse_as_meant(self.method, some, documents.meant, span)
             statuses = np.where(is_split[start:stop], SPLIT, np.where(forest.complete, COMPLETE, PARTIAL))
             positions = documents.positions[span]
             sentences.append(write_sentences(forest, positions, statuses, settings.omit, settings.function_tags))

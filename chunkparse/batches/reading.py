@@ -7,8 +7,9 @@ import pyarrow as pa
 
 from chunkparse.batches.arrays import flags
 from chunkparse.batches.schema import EMPTY, ERROR, OK
-from chunkparse.native.jit import Array
-from chunkparse.text.tokeniser import tokenise
+from chunkparse.native.jit import Array, kernel
+from chunkparse.text.sentences import LineBreaks
+from chunkparse.text.tokeniser import tokenise_as_meant
 from chunkparse.text.utf8 import bounds_of, decode, is_valid
 from chunkparse.trees.forest import Tags
 from chunkparse.trees.tokens import Tokens, members, offsets_of, owners
@@ -29,6 +30,7 @@ class Documents(NamedTuple):
     offsets: Array  # of each document's sentences; only an `ok` one has any
     positions: Array  # per token: the character at which it starts in its document
     statuses: Array
+    meant: Tokens | None = None  # the tokens without their debris, if any have some
 
 
 def is_text(type_: pa.DataType) -> bool:
@@ -68,15 +70,24 @@ def byte_sizes(column: pa.Array) -> Array:
 
 
 def _statuses(offsets: Array, verdicts: Array) -> Array:
-    return np.where((verdicts == OK) & (np.diff(offsets) == 0), EMPTY, verdicts)
+    return np.where((verdicts == OK) & (offsets[1:] == offsets[:-1]), EMPTY, verdicts)
 
 
-def read_texts(column: pa.Array, verdicts: Array) -> Documents:
+@kernel
+def _positions(tokens: Tokens, offsets: Array, origins: Array) -> Array:
+    positions = np.empty_like(tokens.start)
+    for document in range(len(offsets) - 1):
+        for token in range(tokens.sentences[offsets[document]], tokens.sentences[offsets[document + 1]]):
+            positions[token] = tokens.start[token] - origins[document]
+    return positions
+
+
+def read_texts(column: pa.Array, verdicts: Array, line_breaks: LineBreaks = "auto") -> Documents:
     """Rows whose verdict is not OK are left unread, and keep it as their status."""
     texts = decode(column, verdicts == OK)
-    tokens, offsets = tokenise(texts)
-    positions = tokens.start - np.repeat(texts.offsets[:-1], np.diff(tokens.sentences[offsets]))
-    return Documents(tokens, None, offsets, positions, _statuses(offsets, verdicts))
+    tokens, meant, offsets = tokenise_as_meant(texts, line_breaks)
+    positions = _positions(tokens, offsets, texts.offsets)
+    return Documents(tokens, None, offsets, positions, _statuses(offsets, verdicts), meant)
 
 
 def _unnest(column: pa.Array, wanted: Array) -> tuple[pa.Array, Array]:

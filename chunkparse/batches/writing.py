@@ -13,7 +13,8 @@ from chunkparse.trees.forest import Forest
 
 def _phrases(forest: Forest) -> pa.ListArray:
     phrases = forest.phrases
-    fields = {name: numbers(phrases[name]) for name in ("first", "last", "head", "parent", "confidence")}
+    fields = {name: numbers(phrases[name]) for name in ("first", "last", "head", "parent")}
+    fields["confidence"] = numbers(phrases["confidence"].round(3))  # further digits are noise, and do not compress
     label, function = named(phrases["label"], forest.labels), named(phrases["function"], forest.functions)
     return lists(forest.offsets, structs(PHRASE, label=label, function=function, **fields))
 

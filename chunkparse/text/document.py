@@ -25,12 +25,13 @@ class Document(NamedTuple):
 
 @routine
 def load_document(text: Document, letters: Alphabet, chars: Array) -> None:
-    """Put the characters at PADDING and after."""
+    """Put the characters at PADDING, with spaces on both sides."""
     forms, kinds = text.forms[PADDING:], text.kinds[PADDING:]
     for at, char in enumerate(chars):
         forms[at], kinds[at] = folded_form(letters, char), kind_of(letters, char)
-    for at in range(len(chars), len(chars) + PADDING):
-        forms[at], kinds[at] = ord(" "), SPACE
+    for before in range(PADDING):
+        for at in (before, PADDING + len(chars) + before):
+            text.forms[at], text.kinds[at] = ord(" "), SPACE
 
 
 @inline

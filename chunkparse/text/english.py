@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from chunkparse.native.hashing import KeyIndex, index_keys
-from chunkparse.native.jit import Array
+from chunkparse.native.jit import Array, inline, wide
 from chunkparse.text.characters import string_keys
 
-TITLE = 1  # keeps its full stop, and a sentence goes on after it
+TITLE = 1  # keeps its full stop, and a sentence goes on after it, unless it is also an ABBREVIATION
 ABBREVIATION = 2  # keeps its full stop, and may end a sentence
 NUMBERING = 4  # an abbreviation only before a number
 CAPITAL_ONLY = 8  # an abbreviation only with a capital: otherwise it is an ordinary word
@@ -23,13 +23,14 @@ SLASHED = 1024  # whole in spite of a slash, hyphen or ampersand
 UNIT = 2048  # split from a number before it
 FUSED = 4096  # two words typed as one
 WEB = 8192  # starts an address that has no ://
+EXCLAIMED = 16384  # a name that is written with `!`
 
 _LISTS = {
     TITLE: """mr mrs ms messrs dr drs prof rev hon st sts mt ft gen col lt sgt capt cpl maj adm cmdr gov sen rep pres
-        supt fr vs v cf viz e.g i.e approx attn p.s ps""",
+        supt fr vs v cf viz e.g i.e approx attn p.s p.p.s ps""",
     ABBREVIATION: """inc corp co ltd llc bros jr sr esq etc ect al dept univ assn govt ave blvd rd hwy apt jan feb apr
         aug sep sept oct nov dec jul jun mon tue tues thu thur thurs fri calif fla conn tenn okla colo ariz mich minn
-        lbs oz yrs hrs mins ph.d misc tel intl""",
+        lbs oz yrs hrs mins ph.d misc tel intl st sts dr ft ms""",
     NUMBERING: "no nos fig figs vol vols pp p ch sec art ext ex eq ref pt para pg mar",
     CAPITAL_ONLY: "gen rep hon sen col rev pres apt",
     PREFIX: """e a u x anti ante arch bi bio co counter cross cyber de eco ex extra hyper inter intra macro mega micro
@@ -38,6 +39,7 @@ _LISTS = {
     STARTER: """the a an i we you he she it they this that these those there here in on at for if but and so however
         what when where why how who my our your his her its their please thanks thank as do does did is are was can
         will would also after then now let no not all some one""",
+    EXCLAIMED: "yahoo jeopardy joomla wham",
     WEB: "www ftp mailto",
     CLITIC: "s m d re ve ll",
     ELIDED: "s m d re ve ll em til till cause bout tis twas n",
@@ -52,6 +54,17 @@ _LISTS = {
 _FUSED = """can|not gon|na wan|na got|ta lem|me gim|me out|ta do|nt does|nt did|nt is|nt was|nt are|nt were|nt ca|nt
     wo|nt ai|nt has|nt have|nt had|nt could|nt would|nt should|nt i|m i|ve you|re you|ve they|re they|ve that|s
     what|s there|s he|s she|s a|lot"""
+
+# By the low bits of a word's first and last letters: a bit for each length that a fused word has.
+_FUSED_LENGTHS = np.zeros((32, 32), np.uint16)
+for _word in _FUSED.replace("|", "").split():
+    _FUSED_LENGTHS[ord(_word[0]) % 32, ord(_word[-1]) % 32] |= 1 << len(_word)
+
+
+@inline
+def may_be_fused(first: int, last: int, length: int) -> bool:
+    """A quick test by a word's first and last letters, which saves looking up most words."""
+    return bool(wide(_FUSED_LENGTHS[first & 31, last & 31]) >> min(length, 16) & 1)
 
 
 class WordLists(NamedTuple):

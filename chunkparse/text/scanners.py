@@ -45,6 +45,7 @@ _OPENING, _CLOSING = char_set("(["), char_set(")]")
 _STOPS = char_set(".!?")
 _NEVER_REPEATED = char_set('()[]{}"')
 _RULER = char_set("-=_*~+")
+_CURRENCIES = char_set("$£€¥")
 
 
 @routine
@@ -160,7 +161,10 @@ def scan_number(text: Document, start: int) -> int:
     if form(text, at) == APOSTROPHE and form(text, at + 1) == ord("s") and form(text, at - 1) == ord("0"):
         return at if is_alnum(text, at + 2) else at + 2
     end = skip_alnum(text, at)
-    return at if end == at or flags_of(text, at, end) & UNIT else scan_word(text, start, end)
+    if end == at:
+        return at
+    is_name = end == at + 1 and kind(text, at) == UPPER and form(text, start - 1) not in _CURRENCIES  # 4G, but $4 M
+    return at if flags_of(text, at, end) & UNIT and not is_name else scan_word(text, start, end)
 
 
 @routine
@@ -179,6 +183,7 @@ def _dotted_letters(text: Document, start: int) -> int:
 
 @routine
 def _keeps_stop(text: Document, start: int, end: int) -> bool:
+    """Whether a word is a listed abbreviation. Others, and initials, get their stop from the sentence splitter."""
     flags = flags_of(text, start, end)
     if form(text, end + 1) == DOT and form(text, end + 2) == DOT:
         return False
@@ -187,10 +192,7 @@ def _keeps_stop(text: Document, start: int, end: int) -> bool:
     following = end + 1
     while following < end + 4 and kind(text, following) == SPACE:
         following += 1
-    if flags & NUMBERING and is_digit(text, following):
-        return True
-    is_initial = end - start == 1 and kind(text, start) == UPPER and form(text, start) != ord("i")
-    return is_initial and is_blank(text, start - 1) and is_letter(text, following)
+    return flags & NUMBERING != 0 and is_digit(text, following)
 
 
 @routine

@@ -1,17 +1,11 @@
-import numpy as np
-import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.tokeniser import measure
 from chunkparse.text.tokeniser import tokenise
-from chunkparse.text.utf8 import decode
 from tests.support import corpus
-
-
-def decoded(*strings):
-    return decode(pa.array(strings, pa.large_binary()), np.ones(len(strings), bool))
+from tests.text.support import decoded
 
 
 def split(text):
@@ -43,6 +37,9 @@ def split(text):
         ('"Go!" she said. "Now." He went. :) Good', '" Go ! " she said . | " Now . " | He went . :) | Good'),
         ("1. Mix well. then bake", "1 . Mix well . | then bake"),
         ("a title\n\nand Mr.\r\n \r\nSmith\nstays", "a title | and Mr. | Smith stays"),
+        ("a 4K set on 5G, 3D, $5M, 2kg, 3rd", "a 4K set on 5G , 3D , $ 5 M , 2 kg , 3rd"),
+        ("The avg. load of Yahoo! rose.", "The avg. load of Yahoo! rose ."),
+        ("Take vitamin D. Milk has some.", "Take vitamin D . | Milk has some ."),
         ("下雨。很冷。", "下 雨 。 | 很 冷 。"),
     ],
 )
@@ -60,5 +57,5 @@ def test_decoding_matches_python_on_any_bytes(strings):
 def test_accuracy_on_web_text():
     corpus("ewt/dev.conllu.gz")
     scores = measure()
-    assert scores["tokens"] >= 98.0
-    assert scores["sentences"] >= 84.0
+    assert scores["tokens"] >= 99.0
+    assert scores["sentences"] >= 87.5
