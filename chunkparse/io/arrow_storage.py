@@ -34,7 +34,7 @@ def _at(path: str) -> Iterator[tuple[fs.FileSystem, str]]:
         yield _file_system(scheme, location.partition("/")[0]), location
     except FileNotFoundError:
         raise
-    except (OSError, pa.ArrowException) as error:
+    except (OSError, ValueError, pa.ArrowException) as error:  # a GCS file that cannot be fetched is "closed"
         raise OSError(f"cannot use {path}: {error}") from None
 
 
@@ -46,10 +46,10 @@ def _entry(path: str, info: fs.FileInfo) -> Entry:
 
 
 class _Download(io.RawIOBase):
-    """An object as a raw file. A failed request carries an errno, which tells it from a fault in the content."""
+    """An object as a raw file, read by range requests."""
 
     def __init__(self, file: pa.NativeFile, path: str) -> None:
-        self._file, self._path = file, path
+        self._file, self._path, self._size, self._at = file, path, int(file.size()), 0
 
     def readable(self) -> bool:
         return True
@@ -58,14 +58,25 @@ class _Download(io.RawIOBase):
         return True
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        start = {io.SEEK_SET: 0, io.SEEK_CUR: self._file.tell(), io.SEEK_END: self._file.size()}[whence]
-        return int(self._file.seek(min(max(start + offset, 0), self._file.size())))
+        self._at = max({io.SEEK_SET: 0, io.SEEK_CUR: self._at, io.SEEK_END: self._size}[whence] + offset, 0)
+        return self._at
 
     def readinto(self, buffer: Any) -> int:
+        wanted = min(len(buffer), self._size - self._at)
         try:
-            return int(self._file.readinto(buffer))
-        except OSError as error:
+            data = self._file.read_at(wanted, self._at) if wanted > 0 else b""
+        except OSError as error:  # an errno tells a failed request from a fault in the content
             raise OSError(errno.EIO, f"cannot read {self._path}: {error}") from None
+        if len(data) < wanted:
+            raise OSError(errno.EIO, f"cannot read {self._path}: it has changed, or the download was cut short")
+        buffer[: len(data)] = data
+        self._at += len(data)
+        return len(data)
+
+    def readall(self) -> bytes:
+        """In one request."""
+        self.readinto(data := bytearray(max(self._size - self._at, 0)))
+        return bytes(data)
 
 
 class ArrowStorage:
@@ -109,8 +120,8 @@ class ArrowStorage:
         return stream
 
     def read(self, path: str) -> bytes:
-        with _at(path) as (system, location), system.open_input_file(location) as file:
-            return bytes(file.read())
+        with self.open(path) as file:
+            return file.read()
 
     def write(self, path: str, data: bytes) -> None:
         with _at(path) as (system, location), system.open_output_stream(location, compression=None) as file:
