@@ -31,6 +31,7 @@ _WORKER = """
 import json, sys, time
 import pyarrow as pa
 from benchmarks.corpora import tokens_of
+bytes(1 << 24)  # once it has freed so large a block, malloc keeps its pages, as it does in a long job
 strings = pa.array(json.loads(sys.stdin.readline()))
 for _ in sys.stdin:
     started = time.perf_counter()

@@ -1,7 +1,5 @@
 """A forest as the sentences of the result column."""
 
-from collections.abc import Collection
-
 import pyarrow as pa
 
 from chunkparse.batches.arrays import lists, named, numbers, structs, substrings
@@ -20,7 +18,7 @@ def _phrases(forest: Forest) -> pa.ListArray:
 
 
 def write_sentences(
-    forest: Forest, positions: Array, statuses: Array, omit: Collection[str], function_tags: bool
+    forest: Forest, positions: Array, statuses: Array, omit: tuple[str, ...], function_tags: bool
 ) -> pa.StructArray:
     tokens = forest.tokens
     ends = positions + (tokens.end - tokens.start)

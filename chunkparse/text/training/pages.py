@@ -132,7 +132,7 @@ class PageMaker:
     def _wrapped(self, line: str, style: Style, indent: str) -> str:
         """Spaces become line breaks, and partings are kept."""
         pieces = re.findall(r"[^ \0]+[ \0]*|[ \0]+", line)
-        text, length, limit = "", 0, style.width
+        text, length, limit = "", 0, float(style.width)
         for piece in pieces:
             if length and length + len(piece) - 1 > limit:
                 text = text.rstrip(" ") + "\n" + indent
