@@ -1,15 +1,17 @@
-"""python -m benchmarks.errors: the F1 of en-fast and en-accurate on masc/dev, by label, genre and length."""
+"""python -m benchmarks.errors: the F1 of the shipped tree models on masc/dev, by label, genre, length and case."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from benchmarks.corpora import DATA
 from chunkparse.jobs.evaluation import predict
 from chunkparse.models.loading import configure
 from chunkparse.tables import table
+from chunkparse.training.variation import lower_case, title_case
 from chunkparse.trees.scoring import score_trees
 from chunkparse.trees.treebanks import read_trees
 
-_MODELS = ("en-fast", "en-accurate")
+_MODELS = ("en-fast", "en-web", "en-accurate")
 # The file names no genres. These stretches of its trees are model-labelled.
 _GENRES = {
     "blogs": range(117),
@@ -28,8 +30,9 @@ _LABELS = 10
 
 def main() -> None:
     gold = read_trees([DATA / "masc" / "dev.mrg.gz"])
-    parsed = [[each.tree for each in predict(configure(model, {}).pipeline(), gold, False)] for model in _MODELS]
-    tagged = [each.tree for each in predict(configure(_MODELS[0], {}).pipeline(), gold, True)]
+    pipelines = [configure(model, {}).pipeline() for model in _MODELS]
+    parsed = [[each.tree for each in predict(pipeline, gold, False)] for pipeline in pipelines]
+    tagged = [each.tree for each in predict(pipelines[0], gold, True)]
     columns, systems = (*_MODELS, "en-fast, gold tags"), [*parsed, tagged]
 
     def row(name: str, chosen: Sequence[int]) -> tuple[object, ...]:
@@ -45,6 +48,12 @@ def main() -> None:
     print(table([("label", "phrases", *columns), *labels[:_LABELS]]), end="\n\n")
     for title, groups in (("genre", _GENRES | {"all": range(len(gold))}), ("tokens", lengths)):
         print(table([(title, "sentences", *columns), *(row(*group) for group in groups.items())]), end="\n\n")
+    cases = []
+    for name, retype in (("as typed", list), ("lower case", lower_case), ("Title Case", title_case)):
+        retyped = [replace(tree, words=retype(tree.words)) for tree in gold]
+        guesses = ((each.tree for each in predict(pipeline, retyped, False)) for pipeline in pipelines)
+        cases.append((name, *(score_trees(retyped, trees)["f1"] for trees in guesses)))
+    print(table([("case", *_MODELS), *cases]))
 
 
 if __name__ == "__main__":

@@ -62,7 +62,7 @@ def accuracy(gold: list[Tree]) -> None:
     import matplotlib.pyplot as plt
 
     _, axes = plt.subplots(figsize=(6, 3.6), layout="constrained")
-    for model in ("en-fast", "en-accurate"):
+    for model in ("en-fast", "en-web", "en-accurate"):
         figures, curve = measure(gold, model)
         points = [(f"{least}", *curve[curve[:, 0] >= least][-1, 1:]) for least in (0.0, 0.5, 0.7, 0.8, 0.9, 0.95)]
         print(model, table(figures.items()), table([("least confidence", "precision", "recall"), *points]), sep="\n\n")

@@ -19,6 +19,8 @@ def main() -> None:
     document = (prose * 6).encode()[: limits.max_document_bytes].decode(errors="ignore")
     cases = [
         ("en-accurate", "sentences at the length limit", sentences, "--tokens-column=text"),
+        ("en-web", "sentences at the length limit", sentences, "--tokens-column=text"),
+        ("en-web", "documents at the size limit", [document] * 3, "--text-column=text"),
         ("en-fast", "documents at the size limit", [document] * 3, "--text-column=text"),
     ]
     for model, name, rows, column in cases:
