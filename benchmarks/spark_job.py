@@ -1,6 +1,7 @@
 """python -m benchmarks.spark_job [MILLIONS [CORES [OPTION ...]]]: the whole `parse` job, and its workers' peak memory.
 
-The corpus is ewt/train, repeated to about that many million tokens in one Parquet file per million.
+The corpus is ewt/train, repeated to about that many million tokens in one Parquet file per million. Name a model
+as --model=NAME.
 """
 
 import json
@@ -20,6 +21,7 @@ import pyarrow.parquet as pq
 import chunkparse
 from benchmarks.corpora import tokens_of, web_documents
 from benchmarks.timing import race, timed
+from chunkparse.models.loading import DEFAULT_MODEL
 
 _COPIES_PER_MILLION = 5
 
@@ -61,14 +63,16 @@ def run_parse(corpus: Path, output: Path, cores: int, *options: str) -> Run:
     return Run(time.monotonic() - started, peak, json.loads((output / "_chunkparse.json").read_text()))
 
 
-def _in_process() -> int:
-    parser, strings = chunkparse.load(), pa.array([document.text for document in web_documents("train")])
+def _in_process(model: str) -> int:
+    parser, strings = chunkparse.load(model), pa.array([document.text for document in web_documents("train")])
     return race({"": timed(lambda: parser.parse_arrow(strings))}, len(tokens_of(strings).start), rounds=9)[""].median
 
 
 def main(millions: str = "50", cores: str = "2", *options: str) -> None:
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: int(cores)])  # the JVM too gets no more than these
-    alone = _in_process()
+    alone = _in_process(
+        next((each.partition("=")[2] for each in options if each.startswith("--model=")), DEFAULT_MODEL)
+    )
     with tempfile.TemporaryDirectory() as scratch:
         corpus, output = Path(scratch, "corpus"), Path(scratch, "parsed")
         write_corpus(corpus, int(millions))

@@ -75,8 +75,9 @@ def _with_retries(master: str, attempts: str) -> str:
 
 
 def _is_not_py4j_interrupt(record: logging.LogRecord) -> bool:
-    """py4j logs a page of traceback on Ctrl-C."""
-    return not str(record.msg).startswith("KeyboardInterrupt while sending")
+    """py4j logs pages of traceback on Ctrl-C."""
+    error = sys.exception() if "py4j" in record.pathname else None
+    return not any(isinstance(each, KeyboardInterrupt) for each in (error, error and error.__context__))
 
 
 def promised_cores(conf: SparkConf) -> int:
@@ -130,7 +131,8 @@ def start_session(choice: EngineChoice) -> SparkSession:
         conf.setIfMissing(key, value)
     if "spark.ui.showConsoleProgress" not in chosen:
         conf.set("spark.ui.showConsoleProgress", "false")
-    logging.getLogger().addFilter(_is_not_py4j_interrupt)
+    for name in (None, "py4j.clientserver", "py4j.java_gateway"):
+        logging.getLogger(name).addFilter(_is_not_py4j_interrupt)
     try:
         with keeping_handlers():  # pyspark's own calls the JVM, which fails if it interrupts another such call
             launch_quietly(conf)
