@@ -63,6 +63,11 @@ def test_time_and_place_are_columns_too(split):
     assert {(row["time"], row["place"]) for row in triples_of(tree, split)} == {("Today", "in Oslo")}
 
 
+def test_a_garbled_negation_is_one():
+    (row,) = triples_of("(S (NP-SBJ PRP/It) (VP VBZ/is RB/nâ€™t (ADJP-PRD JJ/red)))")
+    assert row["negated"]
+
+
 def test_a_part_ends_with_the_quote_that_it_opened():
     (row,) = triples_of("(S (NP-SBJ PRP/I) (VP VBD/read (NP DT/the NN/book ``/`` NNP/Emma)) ''/'')")
     assert row["object"] == "the book `` Emma ''"

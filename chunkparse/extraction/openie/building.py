@@ -11,6 +11,7 @@ from chunkparse.extraction.openie.tree import NONE, Tree, has, next_sister, tagg
 from chunkparse.extraction.openie.words import MEMBERS
 from chunkparse.native.jit import Array, inline, kernel, routine
 from chunkparse.text.characters import string_keys, token_keys
+from chunkparse.text.debris.respelling import respelt
 from chunkparse.trees.forest import Forest
 
 _SLOTS = 1 << 14  # of the lexicon: several times the number of its words
@@ -152,5 +153,5 @@ def tree_of(forest: Forest) -> Tree:
         of_function=np.array([*map(_function_flags, forest.functions), 0], np.int64),
         of_tag=np.array([t.TAGS.get(tag, 0) for tag in forest.tags.names], np.int64),
     )
-    keys = token_keys(forest.tokens, fold=True)
+    keys = token_keys(respelt(forest.tokens), fold=True)
     return _build(nodes_of(forest), forest.phrases, forest.tags.ids, keys, _lexicon(), flags)
