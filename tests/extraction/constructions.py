@@ -120,6 +120,11 @@ CONSTRUCTIONS = {
     ],
     "(S (NP-SBJ PRP/I) (VP VBD/got (VP VBN/yelled (PP IN/at))))": ["I | got yelled at | None | passive"],
     # Scraps and wrong parses
+    "(NP (NP DT/the JJ/only NN/song) (SBAR (S (NP-SBJ PRP/he) (VP VBZ/sings))))": [],
+    "(S (NP-SBJ EX/there) (VP VBP/are (VP VBG/following)))": [],
+    "(S (NP-SBJ NN/cos) (VP VB/be (ADJP-PRD JJ/late)))": [],
+    "(PP IN/than (SBAR (S (NP-SBJ PRP/you) (VP VBD/described))))": [],
+    "(NP (NP (NP NN/talk) (PP IN/of (NP NNP/Ann))) (VP VBG/naming (NP DT/a NN/chief)))": [],
     "(S (NP-SBJ PRP/I) (VP VBD/dealt (PP IN/with)))": [],
     "(NP (NP DT/all) (SBAR (S (NP-SBJ PRP/he) (VP VBZ/owns))))": [],
     "(S (NP-SBJ PRP/I) (VP VBD/saw (SBAR (WHNP WP/what) (S (NP-SBJ PRP/he) (VP VBD/built)))))": [
@@ -131,6 +136,7 @@ CONSTRUCTIONS = {
 }
 
 ARGUMENTS = {
+    "(S (NP-SBJ PRP/It) (VP VBD/held (NP PRP/us) (ADVP RB/back)))": ["It | held | us | other: back"],
     "(S (NP-SBJ PRP/She) (VP VBD/sold (NP DT/the NN/boat) (PP TO/to (NP NNP/Tom)) (PP IN/for (NP CD/ten NNS/pounds))))": [
         "She | sold | the boat | recipient: to Tom | other: for ten pounds"
     ],
@@ -154,6 +160,7 @@ ARGUMENTS = {
 }
 
 POLARITY = {
+    "(S RB/not (NP NN/art) :/... (NP-SBJ PRP/it) (VP VBZ/is (NP-PRD NN/work)))": ["it | is | work"],
     "(S (NP-SBJ PRP/He) (ADVP-TMP RB/no RBR/longer) (VP VBZ/owns (NP PRP/it)))": ["He | no longer owns | it | negated"],
     "(S (NP-SBJ PRP/He) (VP VBZ/is RB/no RBR/longer (NP-PRD NN/mayor)))": ["He | is no longer | mayor | negated"],
     "(S (NP-SBJ PRP/It) (VP VBZ/is NFP/** RB/not NFP/** (ADJP-PRD JJ/red)))": ["It | is not | red | negated"],
@@ -216,6 +223,7 @@ STANCES = {  # of the theft
     f"(S (NP-SBJ PRP/She) (VP VBD/did RB/not (VP VB/realise {THAT})))": ("asserted", None),
     f"(NP (NP DT/the NN/rumour) (SBAR (WHNP WDT/that) {THEFT}))": ("reported", None),
     f"(SBAR RB/Not IN/that {THEFT})": ("doubted", None),
+    f"(S (VP VB/Make (S (ADJP-PRD JJ/sure) {THAT})))": ("hypothetical", None),
     f"(NP DT/the NN/fact {THAT})": ("asserted", None),
     f"(S (NP-SBJ PRP/I) (VP VBP/hope {THAT}))": ("hypothetical", "I"),
     f"(S (VP VB/Suppose {THAT}))": ("hypothetical", None),
@@ -293,7 +301,7 @@ SPLITS = {
     "(S (NP-SBJ NNP/Ann CC/and NNP/Tom) (VP VBP/own (NP CD/three NNS/boats)))": ["Ann and Tom | own | three boats"],
     "(S (NP-SBJ NNP/Trinidad CC/and NNP/Tobago) (VP VBZ/exports (NP NN/oil)))": ["Trinidad and Tobago | exports | oil"],
     "(S (NP-SBJ NNP/Ann CC/and NNP/Tom) (VP VBD/chose (NP NN/tea CC/and NN/milk) (ADVP RB/respectively)))": [
-        "Ann and Tom | chose | tea and milk"
+        "Ann and Tom | chose respectively | tea and milk"
     ],
     "(S (NP-SBJ PRP/He) (VP VBD/mixed (NP NN/oil CC/and NN/water)))": ["He | mixed | oil and water"],
     "(S (NP-SBJ PRP/He) (VP VBZ/eats (NP NNS/figs CC/or NNS/pears)))": ["He | eats | figs or pears"],

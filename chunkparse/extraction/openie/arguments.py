@@ -68,15 +68,16 @@ def _is_argument(tree: Tree, triple: Record, node: int) -> bool:
         return False
     if has(tree, node, t.VOCATIVE | t.SUBJECT) or says(tree, node, w.ACCORDING):
         return False
-    if has(tree, node, t.ADVERBIAL):
-        return has(tree, node, _CIRCUMSTANCES | t.PREDICATIVE) or child(tree, node, t.PP, 0) != NONE
     if has(tree, node, t.PP):
         return not is_one_word(tree, node)
     before = previous_sister(tree, node, t.ANYTHING, t.QUOTE)
     is_set_off = node < triple.verb or has(tree, before, t.BREAK | t.CONJUNCTION)
+    if has(tree, node, t.ADVERBIAL):
+        is_particle = (
+            not is_set_off and has(tree, node, t.PHRASE) and not says(tree, triple.verb, w.BE)
+        )  # "held us back"
+        return is_particle or has(tree, node, _CIRCUMSTANCES | t.PREDICATIVE) or child(tree, node, t.PP, 0) != NONE
     if has(tree, node, t.SBAR):
-        if has(tree, node + 1, t.WH_NOUN) and antecedent(tree, node) != NONE:
-            return False
         if is_set_off:
             return has(tree, node, t.TIME) or is_condition(tree, node)
         return not _is_run_on(tree, triple, node + 1)

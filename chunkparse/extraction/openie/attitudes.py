@@ -52,6 +52,8 @@ def _governing_word(tree: Tree, clause: int) -> int:
     above = tree[clause].parent
     if has(tree, clause, t.SUBJECT):  # "That he left is doubtful"
         word = child(tree, child(tree, above, t.VP, 0), t.PREDICATIVE, 0)
+    elif has(tree, above, t.CLAUSE):  # the "sure that" of "make sure that", as a clause without a verb
+        word = previous_sister(tree, clause, t.ADJECTIVAL, 0)
     elif not has(tree, above, t.VP):  # "sure that", "the claim that"
         word = above
     else:

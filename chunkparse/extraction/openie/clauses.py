@@ -149,7 +149,10 @@ def _gather_before(tree: Tree, triple: Record, node: int, verbs: int) -> int:
     """Add the auxiliaries and negations before a node, and return the number of verbs so far."""
     sister, past_conjunct = tree[node].previous, False
     is_contrast = False  # "did not walk but ran"
+    is_inverted = has(tree, tree[node].parent, t.INVERTED)
     while sister != NONE:
+        if has(tree, sister, t.SUBJECT) and not is_inverted:  # a "not" before the subject is another phrase's
+            break
         past_conjunct |= has(tree, sister, t.VP | t.CLAUSE) and not has(tree, sister, t.ADJUNCT | t.SUBJECT)
         is_contrast |= has(tree, sister, t.CONJUNCTION) and not says(tree, sister, w.AND | w.OR)
         if has(tree, sister, t.VERB | t.TO):

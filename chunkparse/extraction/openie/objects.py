@@ -9,6 +9,7 @@ from chunkparse.extraction.openie.tree import (
     NONE,
     Tree,
     child,
+    child_saying,
     first_word,
     has,
     is_one_word,
@@ -222,8 +223,9 @@ def set_object(tree: Tree, triple: Record) -> bool:
     """False if the verb has an object that cannot be found."""
     _from_sisters(tree, triple, triple.verb)
     noun = _gap_filler(tree, triple)
-    if noun != NONE:  # "all he needs" does not say that he needs all
-        return not (is_one_word(tree, noun) and tagged(tree, noun, t.DETERMINER)) and _fill_gap(tree, triple, noun)
+    if noun != NONE:  # "all he has" and "the only one he has" do not say that he has all, or the only one
+        is_defined_by_it = tagged(tree, noun, t.DETERMINER) and is_one_word(tree, noun)
+        return not is_defined_by_it and child_saying(tree, noun, w.ONLY) == NONE and _fill_gap(tree, triple, noun)
     if triple.object == NONE:
         _from_elsewhere(tree, triple)
     after = tree[triple.verb].following

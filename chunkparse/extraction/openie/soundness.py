@@ -88,6 +88,8 @@ def _swallows_sentence(tree: Tree, thing: int) -> bool:
 def _subject_agrees(tree: Tree, triple: Record) -> bool:
     """Not "they stays", nor "high end keep"."""
     subject, verb = triple.subject, triple.pieces[0]
+    if triple.construction == r.FINITE_CLAUSE and has(tree, verb, t.BASE) and says(tree, verb, w.BE):
+        return False
     if triple.construction != r.FINITE_CLAUSE or not has(tree, verb, t.VERB) or says(tree, verb, w.BE | w.AUXILIARY):
         return True
     if has(tree, verb, t.SINGULAR):
@@ -102,11 +104,28 @@ def _subject_fits(tree: Tree, triple: Record) -> bool:
     """A participle seldom modifies a pronoun."""
     subject = triple.subject
     if triple.construction == r.NOUN_PARTICIPLE:
-        return tagged(tree, subject, t.NOUN | t.NAME | t.NUMBER)
+        # In "talk of the firm naming a chief" it is not the talk that names one.
+        is_ambiguous = has(tree, triple.verb, t.GERUND) and has(tree, tree[subject].last_child, t.PP)
+        return tagged(tree, subject, t.NOUN | t.NAME | t.NUMBER) and not is_ambiguous
     if triple.construction == r.FINITE_CLAUSE and has(tree, subject, t.NP):
         # In "They said him left" a word is missing or misread.
         return not (is_one_word(tree, subject) and says(tree, first_word(tree, subject), w.OBJECTIVE))
     return has(tree, subject, t.NP | t.CLAUSE | t.SBAR)
+
+
+@routine
+def _lacks_object(tree: Tree, triple: Record, opener: int) -> bool:
+    """Whether what is around a clause without an object shows that it needs one. `opener` is its SBAR's first child."""
+    if tagged(tree, triple.subject, t.EXISTENTIAL):
+        return True
+    sbar = tree[opener].parent
+    noun = antecedent(tree, sbar) if opener != NONE else NONE
+    if noun != NONE:
+        return says(tree, noun, w.HOW)  # "the way I dress"
+    if triple.passive or opener == NONE:
+        return False
+    is_loose_relative = opener == triple.clause and not has(tree, tree[sbar].parent, t.VP | t.ADJECTIVAL)
+    return is_loose_relative or (says(tree, opener, w.WHERE) and triple.argument_count == 0)
 
 
 @routine
@@ -122,7 +141,7 @@ def _is_whole(tree: Tree, triple: Record) -> bool:
         return False
     if triple.object != NONE:
         return True
-    if opener != NONE and says(tree, antecedent(tree, sbar), w.HOW):
+    if _lacks_object(tree, triple, opener):
         return False
     if says(tree, triple.verb, w.BE | w.AUXILIARY) or has(tree, triple.verb, t.MODAL):
         return says(tree, triple.verb, w.BE) and opener == NONE and (triple.time != NONE or triple.place != NONE)

@@ -33,7 +33,9 @@ _NO_SLOT, _SUBJECT, _OBJECT = -1, -2, -3
 @routine
 def _is_medial_adverb(tree: Tree, triple: Record, node: int) -> bool:
     """True of "often" in "She often sails", which makes no fact of its own."""
-    is_slight = has(tree, node, t.TIME) and is_one_word(tree, node) and triple.object != NONE  # "owns it now"
+    is_slight = is_one_word(tree, node) and (  # "owns it now", "held us back"
+        triple.object != NONE if has(tree, node, t.TIME) else not has(tree, node, t.ADJUNCT)
+    )
     return has(tree, node, t.ADVERBIAL) and triple.subject < node and (node < triple.verb or is_slight)
 
 

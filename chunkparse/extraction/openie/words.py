@@ -142,7 +142,7 @@ CALENDAR = _word_class(
 )
 IT = _word_class("it there")
 CIRCUMSTANCE = _word_class(
-    "time times day year night week month moment way reason place point extent minute"
+    "time times day year night week month moment way reason place places point extent minute"
 )  # "the day I left"
 TITLE = _word_class(
     "president vice-president premier minister chancellor secretary senator sen. representative rep. congressman "
@@ -163,7 +163,7 @@ INSTITUTION = _word_class(  # a name with such a word is not a person's: "King S
     "hotel hospital school college university institute library museum theatre theater centre center stadium "
     "award awards prize cup trophy day act department office ministry council assembly committee court board "
     "foundation company co. corp. corp corporation inc. inc ltd. ltd group bank motors electric mills dynamics "
-    "foods staff hospital election party club church memorial highway jr. jr sr. live"
+    "foods staff hospital election party club church memorial highway branch order jr. jr sr. live"
 )
 
 # Other function words
