@@ -34,11 +34,13 @@ def strings(data: Array | bytes, offsets: Array) -> pa.StringArray:
 
 
 def lists(offsets: Array, values: pa.Array) -> pa.ListArray:
-    return pa.ListArray.from_arrays(numbers(offsets.astype(np.int32, copy=False)), values)
+    buffers = [None, pa.py_buffer(np.ascontiguousarray(offsets, np.int32))]
+    return pa.Array.from_buffers(pa.list_(values.type), len(offsets) - 1, buffers, children=[values])
 
 
 def structs(struct: pa.StructType, **fields: pa.Array) -> pa.StructArray:
-    return pa.StructArray.from_arrays([fields[field.name] for field in struct], fields=list(struct))
+    children = [fields[name] for name in sorted(fields, key=struct.get_field_index)]
+    return pa.Array.from_buffers(struct, len(children[0]), [None], 0, children=children)
 
 
 def _utf8(text: str) -> bytes:

@@ -100,20 +100,27 @@ def _put_tree(out: Array, at: int, pieces: _Pieces, letters: Alphabet, trees: _T
     return put_char(out, at, _CLOSE)
 
 
+@routine
+def _most_bytes(pieces: _Pieces, trees: _Trees) -> int:
+    longest = 0
+    for piece in range(pieces.labels, len(pieces.offsets) - 1):
+        longest = max(longest, pieces.offsets[piece + 1] - pieces.offsets[piece])
+    room = len(trees.phrases) * (2 * longest + 1) + len(trees.offsets) * (pieces.offsets[_ROOT_PIECE + 1] + 1)
+    for token, tag in enumerate(trees.tags):
+        room += pieces.offsets[pieces.tags + tag + 1] - pieces.offsets[pieces.tags + tag]
+        room += _LONGEST_ESCAPE * (trees.tokens.end[token] - trees.tokens.start[token]) + _LEAF_EXTRA
+    return int(room)
+
+
 @kernel
-def _put_trees(room: int, pieces: _Pieces, letters: Alphabet, trees: _Trees) -> tuple[Array, Array]:
-    out, ends = np.empty(room, np.uint8), np.zeros(len(trees.offsets), np.int32)
+def _put_trees(pieces: _Pieces, letters: Alphabet, trees: _Trees) -> tuple[Array, Array]:
+    out, ends = np.empty(_most_bytes(pieces, trees), np.uint8), np.zeros(len(trees.offsets), np.int32)
     for sentence in range(len(ends) - 1):
         ends[sentence + 1] = _put_tree(out, wide(ends[sentence]), pieces, letters, trees, sentence)
     return out[: ends[-1]].copy(), ends
 
 
 def bracketed(forest: Forest, with_functions: bool = False) -> pa.StringArray:
-    tokens, pieces = forest.tokens, _pieces(forest.tags.names, forest.labels, forest.functions)
-    sizes = np.diff(pieces.offsets).astype(np.int64)
-    leaves = _LONGEST_ESCAPE * int((tokens.end - tokens.start).sum()) + _LEAF_EXTRA * len(tokens.start)
-    tags = np.bincount(forest.tags.ids, minlength=len(forest.tags.names)) @ sizes[pieces.tags : pieces.labels]
-    phrases = len(forest.phrases) * (2 * sizes[pieces.labels :].max(initial=0) + 1)
-    room = leaves + tags + phrases + len(forest) * (sizes[_ROOT_PIECE] + 1)
-    trees = _Trees(tokens, forest.tags.ids, forest.phrases, forest.offsets, with_functions)
-    return strings(*_put_trees(int(room), pieces, alphabet(), trees))
+    pieces = _pieces(forest.tags.names, forest.labels, forest.functions)
+    trees = _Trees(forest.tokens, forest.tags.ids, forest.phrases, forest.offsets, with_functions)
+    return strings(*_put_trees(pieces, alphabet(), trees))

@@ -69,9 +69,12 @@ def _keys(tagged: Tagged, given: Array) -> Array:
     return keys
 
 
+@kernel
 def _look_up(index: KeyIndex, keys: Array, first: int) -> Array:
-    positions = find_all(index, keys)
-    return np.where(positions == ABSENT, BLANK, first + positions)
+    rows = find_all(index, keys)
+    for number, position in enumerate(rows):
+        rows[number] = BLANK if position == ABSENT else first + position
+    return rows
 
 
 def without_guesses(words: Array) -> Tagged:

@@ -5,12 +5,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chunkparse.native.jit import Array
+from chunkparse.native.jit import Array, kernel
 from chunkparse.parsers.finishing.confidence import Calibration
 from chunkparse.parsers.neural.decoding import Decoded
 from chunkparse.trees.forest import NONE, Forest, Tags, link_parents
-from chunkparse.trees.heads import with_heads
-from chunkparse.trees.tokens import Tokens, offsets_of
+from chunkparse.trees.heads import set_heads
+from chunkparse.trees.tokens import Tokens
+
+
+@kernel
+def _finish(
+    tags: Array, phrases: Array, counts: Array, given: Array, sentences: Array, ranks: Array
+) -> tuple[Array, Array]:
+    """Put in the given tags, the parents and the heads. Returns the forest's `offsets` and `complete`."""
+    for token, tag in enumerate(given):
+        if tag != NONE:
+            tags[token] = tag
+    offsets = np.zeros(len(counts) + 1, np.int32)
+    for sentence, count in enumerate(counts):
+        offsets[sentence + 1] = offsets[sentence] + count
+    set_heads(link_parents(phrases, offsets), offsets, tags, sentences, ranks)
+    return offsets, np.ones(len(counts), np.bool_)
 
 
 @dataclass(frozen=True)
@@ -26,10 +41,9 @@ class Inventory:
         return np.full(len(tokens.start), NONE, np.int32) if tags is None else tags.numbered_by(self.tags)
 
     def forest(self, tokens: Tokens, decoded: Decoded, given: Array) -> Forest:
-        tags = Tags(np.where(given == NONE, decoded.tags, given), self.tags)
-        offsets = offsets_of(decoded.counts)
-        phrases, complete = link_parents(decoded.phrases, offsets), np.ones(len(decoded.counts), bool)
-        forest = with_heads(Forest(tokens, tags, phrases, offsets, complete, self.labels, self.functions), self.ranks)
+        tags, phrases, counts = decoded
+        offsets, complete = _finish(tags, phrases, counts, given, tokens.sentences, self.ranks)
+        forest = Forest(tokens, Tags(tags, self.tags), phrases, offsets, complete, self.labels, self.functions)
         self.calibration.apply(forest)
         return forest
 
