@@ -4,6 +4,7 @@ The samples in fixtures/stored/v1 were made from fixtures/tiny.mrg and are never
 gets a folder of its own beside them.
 """
 
+import importlib.util
 import json
 import os
 import shutil
@@ -15,10 +16,11 @@ import pytest
 import chunkparse
 from chunkparse.models.kinds import KINDS
 from chunkparse.models.store import read_model
-from tests.support import FIXTURES, TINY
+from tests.support import FIXTURES, TINY, require
 
 STORED = FIXTURES / "stored" / "v1"
-EXPECTED = json.loads((STORED / "expected.json").read_text(encoding="utf-8"))
+PARSES = {path.parent.name: json.loads(path.read_bytes()) for path in sorted(FIXTURES.glob("stored/*/expected.json"))}
+EXPECTED = PARSES["v1"]
 
 
 def test_every_kind_of_model_has_a_sample():
@@ -26,10 +28,14 @@ def test_every_kind_of_model_has_a_sample():
     assert kinds == set(KINDS)
 
 
-@pytest.mark.parametrize("name", EXPECTED["models"])
-def test_a_model_parses_as_it_did(name):
-    parser = chunkparse.load(STORED / "models" / name, settings={"function_tags": True})
-    sentences, expected = parser.parse(EXPECTED["text"]).sentences, EXPECTED["models"][name]
+@pytest.mark.parametrize(
+    ("version", "name"), [(version, name) for version in PARSES for name in PARSES[version]["models"]]
+)
+def test_a_model_parses_as_it_did(version, name):
+    if name == "teacher":
+        require(importlib.util.find_spec("transformers"), "a teacher needs the `teacher` extra")
+    parser = chunkparse.load(FIXTURES / "stored" / version / "models" / name, settings={"function_tags": True})
+    sentences, expected = parser.parse(PARSES[version]["text"]).sentences, PARSES[version]["models"][name]
     phrases = [phrase for sentence in sentences for phrase in sentence.phrases]
     assert [sentence.tree for sentence in sentences] == expected["trees"]
     assert [phrase.head for phrase in phrases] == expected["heads"]
