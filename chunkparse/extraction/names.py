@@ -3,12 +3,11 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from itertools import product
 from typing import Any
 
 import numpy as np
 
-from chunkparse.batches.arrays import substrings
+from chunkparse.batches.arrays import numbers, substrings
 from chunkparse.batches.brackets import escape
 from chunkparse.extraction.nodes import PHRASE_NODE, TAG_NODE, WORD_NODE, Nodes
 from chunkparse.extraction.syntax import Description, Name
@@ -48,13 +47,15 @@ class Names:
     def __init__(self, forest: Forest, nodes: Nodes) -> None:
         tokens, phrases, functions = forest.tokens, forest.phrases, ("", *forest.functions)
         words = substrings(tokens.chars, tokens.start, tokens.end).dictionary_encode()
-        self._phrases = list(product(forest.labels, functions))
+        pairs = numbers(phrases["label"] * len(functions) + (phrases["function"] + 1)).dictionary_encode()
+        found = (divmod(pair, len(functions)) for pair in pairs.dictionary.to_pylist())
+        self._phrases = [(forest.labels[label], functions[function]) for label, function in found]
         self._tags = forest.tags.names
         self._words: list[str] = words.dictionary.to_pylist()
         # By symbol, for all but the words.
         self.labels = [ROOT, *(label for label, _ in self._phrases), *self._tags]
         self.symbols = np.zeros(len(nodes.kind), np.int32)
-        self.symbols[nodes.kind == PHRASE_NODE] = 1 + phrases["label"] * len(functions) + (phrases["function"] + 1)
+        self.symbols[nodes.kind == PHRASE_NODE] = 1 + np.asarray(pairs.indices)
         self.symbols[nodes.kind == TAG_NODE] = 1 + len(self._phrases) + forest.tags.ids
         self.symbols[nodes.kind == WORD_NODE] = len(self.labels) + np.asarray(words.indices)
         self._numbers: dict[str, int] = {}  # of the strings that links and variables compare
@@ -63,7 +64,7 @@ class Names:
         """For each symbol but the words, the strings to try a name on."""
         yield [ROOT, STANFORD_ROOT, ANY_ROOT] if STANFORD_ROOT in name.text else [ROOT]
         for label, function in self._phrases:
-            is_hidden = (basic and name.form == "regex") or not _asks_for(name, function)
+            is_hidden = not function or (basic and name.form == "regex") or not _asks_for(name, function)
             yield [label] if is_hidden else [label, *with_function(label, function)]
         for tag in self._tags:
             yield [tag, split_label(tag)[0]] if basic else [tag]
@@ -84,8 +85,8 @@ class Names:
         return (fits != description.negated)[self.symbols]
 
     def _numbered(self, strings: list[str | None]) -> Array:
-        numbers = [NONE if text is None else self._numbers.setdefault(text, len(self._numbers)) for text in strings]
-        return np.array(numbers, np.int32)[self.symbols]
+        codes = [NONE if text is None else self._numbers.setdefault(text, len(self._numbers)) for text in strings]
+        return np.array(codes, np.int32)[self.symbols]
 
     def group(self, description: Description, number: int) -> Array:
         """By node, a number for the string that a group of the regular expression takes; NONE if it takes none."""

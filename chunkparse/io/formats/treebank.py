@@ -12,7 +12,7 @@ from chunkparse.batches.arrays import from_strings, named, numbers
 from chunkparse.batches.given import given_results
 from chunkparse.batches.schema import DOCUMENT_STATUSES, ERROR, result_type
 from chunkparse.errors import ChunkparseError
-from chunkparse.io.corpus import PROBLEM
+from chunkparse.io.corpus import PROBLEM, WHOLE, Share
 from chunkparse.trees.heads import HeadTable, shipped_tables
 from chunkparse.trees.negra import is_negra
 from chunkparse.trees.penn import skip_between
@@ -60,7 +60,7 @@ class TreebankReader:
     root: str  # the column `path` is relative to it
     max_shares: int = 1
 
-    def read(self, path: str, file: BinaryIO, share: object = None) -> Iterator[pa.RecordBatch]:
+    def read(self, path: str, file: BinaryIO, share: Share = WHOLE) -> Iterator[pa.RecordBatch]:
         """A file is never divided, so its only share is all of it."""
         found = _read_file(path, file.read())
         trees = {number: each for number, each in enumerate(found, 1) if isinstance(each, Tree) and each.words}
