@@ -38,7 +38,7 @@ def _draw(milliseconds: Mapping[str, Sequence[float]], path: Path) -> None:
 
     figure = Figure(figsize=(9, 3.6), layout="constrained")
     # The searching parsers would flatten the lines of the others.
-    slow = [name for name in milliseconds if name in ("tp4", "tp5")]
+    slow = [name for name in milliseconds if name in ("tp1", "tp4", "tp5")]
     for axes, names in zip(figure.subplots(1, 2), ([name for name in milliseconds if name not in slow], slow)):
         for name in names:
             axes.plot(_LENGTHS, milliseconds[name], marker="o", color=f"C{list(milliseconds).index(name)}", label=name)

@@ -1,6 +1,6 @@
 """Trees that no model made, such as a treebank's, as the result column."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +14,7 @@ from chunkparse.trees.tokens import owners
 from chunkparse.trees.tree import Tree
 
 
-def given_results(trees: Sequence[Tree], heads: HeadTable, omit: Collection[str] = ()) -> pa.Array:
+def given_results(trees: Sequence[Tree], heads: HeadTable, omit: tuple[str, ...] = ()) -> pa.Array:
     """One document per tree, with offsets as if its words were joined by spaces. Every tree must have a word."""
     forest = Forest.from_trees(trees)
     forest, tokens = with_heads(forest, fixed_head_ranks(heads, forest)), forest.tokens

@@ -63,7 +63,7 @@ def fit_parser(rows: pa.Table, treebank: Forest, settings: ThinSettings) -> dict
         tables["usual_runs"] = usual_runs(treebank)
     if settings.method == "baseline":
         on_top = treebank.phrases["label"][treebank.phrases["parent"] == TOP_LEVEL]
-        tables["root_label"] = np.bincount(on_top).argmax(keepdims=True)
+        tables["root_label"] = np.array([np.bincount(on_top).argmax()])
     return {"labels": np.array(treebank.labels, str), "ranks": ranks, **tables}
 
 
