@@ -157,19 +157,24 @@ class _Reader:
         return Name(text, "any" if text in ("*", "__") else "bare")
 
     def takes_another_name(self, is_target: bool) -> bool:
-        """A | between names. With a space beside it, Tregex takes it to part whole patterns, and only at the top."""
+        """A | between names. With a space beside it and a relation on each side, it parts whole patterns instead."""
         if not self.take(r"(?=\|)") or self.relation_ahead(skip=1):
             return False
         bar = self.at
         if re.match(r"\S\|[^\s(]", self.pattern[bar - 1 :]):
             return self.take(r"\|") is not None
-        if not self.closers:
+        if not self.closers and self.pattern[bar + 1 :].lstrip().startswith(("(", "!")):
             return False
         self.take(r"\|@?")
         self.name()
         self.take(rf"=\s*{_HANDLE}")
         if is_target and self.relation_ahead() and not self.pattern.startswith("|", self.at):
-            raise self.fault("only the top of a pattern takes whole patterns as alternatives; join names as A|B", bar)
+            if self.closers:
+                raise self.fault(
+                    "only the top of a pattern takes whole patterns as alternatives; join names as A|B", bar
+                )
+            self.at = bar
+            return False
         self.at = bar + 1
         return True
 
