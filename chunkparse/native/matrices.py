@@ -66,7 +66,7 @@ def quantise(weights: Array) -> tuple[Array, Array]:
 def _aligned(values: Array, dtype: type) -> Array:
     room = np.empty(values.size * np.dtype(dtype).itemsize + _CACHE_LINE, np.uint8)
     start = -room.ctypes.data % _CACHE_LINE
-    aligned = room[start : start - _CACHE_LINE].view(dtype).reshape(values.shape)
+    aligned: Array = room[start : start - _CACHE_LINE].view(dtype).reshape(values.shape)
     aligned[:] = values
     return aligned
 
@@ -101,6 +101,11 @@ def _add_pair_products(builder: Any, sums: Any, inputs: Any, weights: Any) -> An
     return builder.add(sums, builder.add(*(builder.shuffle_vector(products, products, half) for half in halves)))
 
 
+def _typed_fields(builder: Any, tuple_type: Any, value: Any) -> Any:
+    """A compiled named tuple as a Python one, of each field's type and value."""
+    return tuple_type.instance_class(*zip(tuple_type, cgutils.unpack_tuple(builder, value)))
+
+
 class _Tile:
     """Writes the code of `_multiply_tile`."""
 
@@ -109,8 +114,7 @@ class _Tile:
         linear_type, _, rows_type, _, out_type, _, _ = signature.args
         linear, self.panel, rows, picks, out, self.out_row, self.is_added = arguments
         self.picks = cgutils.unpack_tuple(builder, picks)
-        self.linear = Linear(*zip(linear_type, cgutils.unpack_tuple(builder, linear)))  # each field with its type
-        self.rows = Rows(*zip(rows_type, cgutils.unpack_tuple(builder, rows)))
+        self.linear, self.rows = _typed_fields(builder, linear_type, linear), _typed_fields(builder, rows_type, rows)
         self.out = out_type, out
         self.ints, self.floats = (ir.VectorType(element, _SUMS_IN_VECTOR) for element in (I32, ir.FloatType()))
 

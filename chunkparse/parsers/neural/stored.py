@@ -98,7 +98,7 @@ def _stack(matrices: list[Matrix], hidden: int, limit: int) -> Linear:
     depth = max(each.values.shape[1] for each in matrices)
     halved = [each.times(np.repeat(_GATE_FACTORS, whole_vectors(hidden))) for each in matrices]
     deep = [each._replace(values=np.pad(each.values, ((0, 0), (0, depth - each.values.shape[1])))) for each in halved]
-    return make_linear(*(np.concatenate(parts) for parts in zip(*deep)), limit=limit)
+    return make_linear(*Matrix._make(map(np.concatenate, zip(*deep))), limit=limit)
 
 
 def load_network(arrays: Mapping[str, Array], layers: int, input_runs: Sequence[int], limit: int) -> Network:
