@@ -19,6 +19,7 @@ SMALLEST_TASK_BYTES = 64 << 10
 _OPENING_BYTES = 4 << 10  # opening a file costs as much as parsing this much of it
 _MAX_SHARES = 32  # of a streamed file, which each of its shares reads through
 _IDLE_SHARE = 0.03  # of the cores' time; a plan that wastes more is cut finer
+_TAIL_PIECES = 4
 _FINGERPRINT_BYTES = 1 << 20
 
 
@@ -71,6 +72,15 @@ def _duration(tasks: list[list[Split]], cores: int) -> float:
     return max(free_at)
 
 
+def _with_short_tail(tasks: list[list[Split]], cores: int) -> list[list[Split]]:
+    """Cores differ in speed, so they end together only if the last tasks are short."""
+    tail = []
+    for task in tasks[-cores:]:
+        step = math.ceil(len(task) / _TAIL_PIECES)
+        tail += [task[start : start + step] for start in range(0, len(task), step)]
+    return [*tasks[:-cores], *sorted(tail, key=_cost, reverse=True)]
+
+
 def plan_tasks(corpus: Corpus, cores: int, task_bytes: int = TASK_BYTES) -> list[list[Split]]:
     """Tasks of about `task_bytes`, or smaller ones if that keeps all cores busy to the end.
 
@@ -84,7 +94,8 @@ def plan_tasks(corpus: Corpus, cores: int, task_bytes: int = TASK_BYTES) -> list
         plans.append(sorted(tasks, key=_cost, reverse=True))
         if total / cores >= (1 - _IDLE_SHARE) * _duration(plans[-1], cores):
             break
-    return min(plans, key=lambda tasks: _duration(tasks, cores))
+    best = min(plans, key=lambda tasks: _duration(tasks, cores))
+    return _with_short_tail(best, cores) if rounds > 1 and cores > 1 else best
 
 
 def fingerprint(file: BinaryIO) -> str:

@@ -7,6 +7,7 @@ from contextlib import redirect_stdout
 from typing import Any
 
 from pyspark.ml.torch.distributor import TorchDistributor
+from pyspark.sql import SparkSession
 
 from chunkparse.spark.workers import use_one_thread
 
@@ -24,8 +25,8 @@ def _member(function: Callable[[Any, int, int], Any], shared: Any) -> Any:
         distributed.destroy_process_group()
 
 
-def run_together(function: Callable[[Any, int, int], Any], shared: Any, size: int) -> Any:
-    """The first member's result."""
+def run_together(_session: SparkSession, function: Callable[[Any, int, int], Any], shared: Any, size: int) -> Any:
+    """The first member's result. The distributor finds the session by itself, once that has started."""
     distributor = TorchDistributor(num_processes=size, local_mode=False, use_gpu=False)
     distributor.logger.setLevel(logging.WARNING)
     # It prints the members' logs among our results. A failure carries their last lines anyway.

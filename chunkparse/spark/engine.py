@@ -9,7 +9,6 @@ from typing import Any, Self
 
 import pyarrow as pa
 from pyspark import RDD, Broadcast, StorageLevel
-from pyspark.sql import SparkSession
 
 from chunkparse.engines.interface import EngineChoice
 from chunkparse.engines.ledger import Ledger
@@ -22,12 +21,12 @@ from chunkparse.io.splits import fingerprint
 from chunkparse.io.storage import Entry, LocalStorage, Storage, is_local, map_files
 from chunkparse.progress import log
 from chunkparse.spark.columns import TooFine, as_integers, carried_schema, declared_fields, has_nanoseconds
-from chunkparse.spark.failures import SPARK_ERRORS
+from chunkparse.spark.failures import SPARK_ERRORS, explain
 from chunkparse.spark.feeds import Feed
 from chunkparse.spark.footers import Footer, FooterReader, footers_in, read_footer
 from chunkparse.spark.progress import watching
 from chunkparse.spark.reading import Reading
-from chunkparse.spark.session import count_cores, start_session, stays_on_this_machine
+from chunkparse.spark.session import Spark, count_cores, stays_on_this_machine
 from chunkparse.spark.settings import Settings
 from chunkparse.spark.storage import HadoopStorage
 from chunkparse.spark.workers import Batches, use_one_thread
@@ -61,30 +60,27 @@ class SparkEngine:
     name = "spark"
 
     def __init__(self, choice: EngineChoice) -> None:
-        self._choice = choice
+        self._choice, self.spark = choice, Spark(choice)
         self._broadcast: tuple[Bound, Any] | None = None
         self._footers: dict[Entry, Footer] = {}
 
     def __enter__(self) -> Self:
-        self._borrowed = SparkSession.getActiveSession() is not None
         return self
 
     def __exit__(self, *_: object) -> None:
-        if "session" in vars(self) and not self._borrowed:
-            with suppress(*SPARK_ERRORS):
-                self.session.stop()
-
-    @cached_property
-    def session(self) -> SparkSession:
-        return start_session(self._choice)
+        with suppress(*SPARK_ERRORS):
+            self.spark.stop()
 
     @cached_property
     def hadoop(self) -> HadoopStorage:
-        return HadoopStorage(self.session)
+        return HadoopStorage(self.spark.context)
 
     @cached_property
     def settings(self) -> Settings:
-        return Settings.of(self.session)
+        try:
+            return Settings.of(self.spark)
+        except SPARK_ERRORS as error:
+            raise explain(error) from None
 
     @property
     def storage(self) -> Storage:
@@ -93,13 +89,13 @@ class SparkEngine:
 
     @property
     def cores(self) -> int:
-        return count_cores(self.session.sparkContext)
+        return count_cores(self.spark.context)
 
     def is_on_disk(self, path: str) -> bool:
         return is_local(path) and stays_on_this_machine(self._choice)
 
     def running(self, what: str, files: Sequence[Entry] = ()) -> AbstractContextManager[None]:
-        return watching(self.session.sparkContext, what, files)
+        return watching(self.spark.context, what, files)
 
     def _footers_of(self, files: list[Entry]) -> list[Footer]:
         """Each is read once in a job. Those of small files on a remote store are read by the workers."""
@@ -135,10 +131,10 @@ class SparkEngine:
 
     def _feeds(self, corpus: Corpus, balance: bool = False) -> list[Feed]:
         footers = dict(zip(corpus.files, self._footers_of(corpus.files))) if corpus.is_parquet else {}
-        return list(Reading(self.session, self.settings, self.cores, corpus, footers).feeds(balance))
+        return list(Reading(self.spark, self.settings, self.cores, corpus, footers).feeds(balance))
 
     def _scanning(self, reader: Reader[Result]) -> Callable[[Batches, Ledger], Iterable[Result]]:
-        return partial(_scan, self.session.sparkContext.broadcast(reader))
+        return partial(_scan, self.spark.context.broadcast(reader))
 
     def scan(self, what: str, corpus: Corpus, reader: Reader[Result]) -> list[Result]:
         with self.running(what, corpus.files):
@@ -162,10 +158,10 @@ class SparkEngine:
         partition_by: Sequence[str] = (),
     ) -> Ledger:
         if self._broadcast is None or self._broadcast[0] is not transform:  # the steps of a run share one
-            self._broadcast = transform, self.session.sparkContext.broadcast(transform)
+            self._broadcast = transform, self.spark.context.broadcast(transform)
         order = WriteOrder.of(corpus, transform, folder, partition_by)
-        writing = Writing(self.session, self.settings, self.storage, order, self._broadcast[1])
-        writer = "spark" if totals else choose_writer(self.settings, order)
+        writing = Writing(self.spark, self.settings, self.storage, order, self._broadcast[1])
+        writer = "spark" if totals else choose_writer(self.spark, self.settings, order)
         with self.running("rows", corpus.files):
             feeds = self._feeds(corpus, balance=True)
             if totals:
@@ -178,7 +174,7 @@ class SparkEngine:
 
     @contextmanager
     def keep(self, items: Sequence[Item], more: Sequence[tuple[Corpus, Reader[Item]]] = ()) -> Iterator[Any]:
-        kept: RDD[Any] = self.session.sparkContext.parallelize(items, max(len(items), 1))
+        kept: RDD[Any] = self.spark.context.parallelize(items, max(len(items), 1))
         for corpus, reader in more:
             for feed in self._feeds(corpus):
                 kept = kept.union(feed.results(self._scanning(reader)))
@@ -192,7 +188,7 @@ class SparkEngine:
     def map(
         self, what: str, function: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item]
     ) -> list[Result]:
-        context = self.session.sparkContext
+        context = self.spark.context
         broadcast = context.broadcast((shared,))
 
         def task(item: Item) -> Result:
@@ -212,7 +208,7 @@ class SparkEngine:
         shared: Shared,
         items: Sequence[Item],
     ) -> dict[Key, Result]:
-        context = self.session.sparkContext
+        context = self.spark.context
         broadcast = context.broadcast((shared,))
 
         def map_task(numbered: tuple[Item, int]) -> Iterator[tuple[Any, tuple[tuple[int, int], Value]]]:
@@ -235,7 +231,7 @@ class SparkEngine:
 
     def check_together(self, processes: int) -> None:
         # A cluster may gain executors while Spark waits for them; this machine cannot.
-        if processes > 1 and str(self.session.sparkContext.master).startswith("local") and processes > self.cores:
+        if processes > 1 and str(self.spark.context.master).startswith("local") and processes > self.cores:
             raise ChunkparseError(
                 f"{processes} processes cannot run at once on {self.cores} cores; "
                 f"lower `processes`, or give --master 'local[{processes}]'"
@@ -247,5 +243,5 @@ class SparkEngine:
         from chunkparse.spark.distributed import run_together
 
         with self.running(what):
-            result: Result = run_together(function, shared, size)
+            result: Result = run_together(self.spark.session, function, shared, size)
         return result

@@ -10,7 +10,7 @@ from typing import Any, BinaryIO, Protocol
 
 import pyarrow as pa
 from pyspark import RDD, Broadcast
-from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import DataFrame
 from pyspark.sql.types import StructField
 
 from chunkparse.engines.ledger import Ledger
@@ -18,6 +18,7 @@ from chunkparse.io.corpus import Corpus
 from chunkparse.io.splits import Split, read_task
 from chunkparse.io.storage import Entry, LocalStorage, is_local
 from chunkparse.spark.frames import map_batches, spark_fields
+from chunkparse.spark.session import Spark
 from chunkparse.spark.workers import Batches, use_one_thread
 
 # What a task does with its rows. The ledger is new, and gets the fingerprints of their files as they are read.
@@ -96,18 +97,18 @@ def _run_packed(corpus: Broadcast[Corpus], task: Task, packed: bytes) -> Iterabl
 class DiskFeed:
     """The workers open the files themselves, as the local engine does, and Spark only deals out the tasks."""
 
-    def __init__(self, session: SparkSession, corpus: Broadcast[Corpus], tasks: list[list[Split]]) -> None:
-        self._session, self._corpus = session, corpus
+    def __init__(self, spark: Spark, corpus: Broadcast[Corpus], tasks: list[list[Split]]) -> None:
+        self._spark, self._corpus = spark, corpus
         self._tasks = [zlib.compress(pickle.dumps(splits)) for splits in tasks]
         self.expected: list[Entry] = []  # a file that is not there fails its task
 
     def frame(self, task: Task, fields: list[StructField]) -> DataFrame:
-        numbers = self._session.range(len(self._tasks), numPartitions=len(self._tasks))
-        decode = partial(_read_numbered, self._corpus, self._session.sparkContext.broadcast(self._tasks))
+        numbers = self._spark.session.range(len(self._tasks), numPartitions=len(self._tasks))
+        decode = partial(_read_numbered, self._corpus, self._spark.context.broadcast(self._tasks))
         return FrameFeed(numbers, decode, []).frame(task, fields)
 
     def results(self, task: Task) -> RDD[Any]:
-        packed = self._session.sparkContext.parallelize(self._tasks, len(self._tasks))
+        packed = self._spark.context.parallelize(self._tasks, len(self._tasks))
         return packed.flatMap(partial(_run_packed, self._corpus, task))
 
     def collect(self, task: Task) -> list[Any]:

@@ -57,7 +57,7 @@ def apply(frame: DataFrame, transform: Transform) -> DataFrame:
 
 def configured(df: DataFrame, model: str | os.PathLike[str], settings: Mapping[str, Any] | None) -> ConfiguredModel:
     """A shipped model, or one on any file system that the frame's session can reach."""
-    stored = fetch_model(os.fspath(model), HadoopStorage(df.sparkSession))
+    stored = fetch_model(os.fspath(model), HadoopStorage(df.sparkSession.sparkContext))
     return configure_stored(os.fspath(model), stored, settings or {})
 
 

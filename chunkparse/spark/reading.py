@@ -31,6 +31,7 @@ from chunkparse.io.storage import Entry, has_scheme, is_local
 from chunkparse.spark.columns import has_nanoseconds, has_spark_only_types
 from chunkparse.spark.feeds import DiskFeed, Feed, FrameFeed
 from chunkparse.spark.footers import Footer
+from chunkparse.spark.session import Spark
 from chunkparse.spark.settings import Settings
 from chunkparse.spark.spreading import spread
 from chunkparse.spark.workers import Batches
@@ -128,7 +129,7 @@ def _column(name: str) -> Column:
 class Reading:
     """One pass over a corpus."""
 
-    session: SparkSession
+    spark: Spark
     settings: Settings
     cores: int
     corpus: Corpus
@@ -136,7 +137,7 @@ class Reading:
 
     @cached_property
     def _sent(self) -> Broadcast[Corpus]:
-        return self.session.sparkContext.broadcast(self.corpus.only([]))
+        return self.spark.context.broadcast(self.corpus.only([]))
 
     @cached_property
     def _needs_spark(self) -> bool:
@@ -170,7 +171,7 @@ class Reading:
         return piece > min(self._fair_bytes, _TASKS_IN_A_PIECE * self.settings.task_bytes)
 
     def _from_jvm(self, route: Route, files: list[Entry]) -> FrameFeed:
-        session, corpus, decode = self.session, self.corpus, _decode_whole
+        session, corpus, decode = self.spark.session, self.corpus, _decode_whole
         splits = {
             _below_authority(file.path): Split(file, WHOLE, corpus.partitions.get(file.path, {})) for file in files
         }
@@ -205,7 +206,7 @@ class Reading:
         for (route, is_lumpy, _), files in groups.items():
             if route == "disk":
                 tasks = plan_tasks(self.corpus.only(files), self.cores, self.settings.task_bytes)
-                yield DiskFeed(self.session, self._sent, tasks)
+                yield DiskFeed(self.spark, self._sent, tasks)
             elif is_lumpy:
                 yield spread(self._from_jvm(route, files), self.corpus.columns, self._shares(files))
             else:

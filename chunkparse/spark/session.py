@@ -6,6 +6,7 @@ import re
 import sys
 import time
 from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 from pyspark import SparkConf, SparkContext
@@ -105,19 +106,15 @@ def count_cores(context: SparkContext) -> int:
     return context.defaultParallelism
 
 
-def _borrowed(session: SparkSession, chosen: dict[str, str]) -> SparkSession:
+def _configure(session: SparkSession, chosen: dict[str, str]) -> None:
     """A session that is running keeps what its owner has set."""
     unset = {key: value for key, value in _DEFAULTS.items() if ".sql." in key and not session.conf.get(key, None)}
     for key, value in (unset | chosen).items():
         with suppress(AnalysisException):  # it is fixed once the session has started
             session.conf.set(key, value)
-    return session
 
 
-def start_session(choice: EngineChoice) -> SparkSession:
-    chosen = chosen_properties(choice)
-    if (active := SparkSession.getActiveSession()) is not None:
-        return _borrowed(active, chosen)
+def _start_context(chosen: dict[str, str]) -> SparkContext:
     if is_submitted():
         SparkContext._ensure_initialized()  # connects to the JVM, so that SparkConf sees what was submitted
     conf = SparkConf().setAll(list(chosen.items())).setIfMissing("spark.master", "local[*]")
@@ -136,9 +133,40 @@ def start_session(choice: EngineChoice) -> SparkSession:
     try:
         with keeping_handlers():  # pyspark's own calls the JVM, which fails if it interrupts another such call
             launch_quietly(conf)
-            return SparkSession.builder.config(conf=conf).getOrCreate()
+            return SparkContext.getOrCreate(conf)
     except Exception as error:
         cause = str(getattr(error, "java_exception", error)).partition("\n")[0]
         raise EngineFailure(
             f"Spark did not start: {cause}; check the master, the Spark settings, and that Java is 17 or later"
         ) from None
+
+
+class Spark:
+    """Started as far as it is needed: a job from disk to disk uses no SQL, which takes seconds to load.
+
+    A session that is running already is borrowed, and never stopped.
+    """
+
+    def __init__(self, choice: EngineChoice) -> None:
+        self.chosen = chosen_properties(choice)
+        self.borrowed = SparkSession.getActiveSession()
+
+    @cached_property
+    def context(self) -> SparkContext:
+        if self.borrowed is None:
+            return _start_context(self.chosen)
+        _configure(self.borrowed, self.chosen)
+        return self.borrowed.sparkContext
+
+    @cached_property
+    def session(self) -> SparkSession:
+        _ = self.context  # which the builder then finds, with our settings
+        return self.borrowed or SparkSession.builder.getOrCreate()
+
+    def stop(self) -> None:
+        if "context" in vars(self) and self.borrowed is None:
+            (self.session if "session" in vars(self) else self.context).stop()
+
+
+def start_session(choice: EngineChoice) -> SparkSession:
+    return Spark(choice).session

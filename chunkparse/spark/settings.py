@@ -7,9 +7,12 @@ from typing import Any
 from pyspark.sql import SparkSession
 
 from chunkparse.errors import unknown
+from chunkparse.io.splits import TASK_BYTES
 from chunkparse.io.writing import DEFAULT_CODEC
+from chunkparse.spark.session import Spark
 
 WRITER = "spark.chunkparse.writer"
+_LEGACY = "spark.sql.parquet.writeLegacyFormat"
 _WRITERS = ("auto", "piped", "spark")
 # These leave the data files as they are.
 _HARMLESS = re.compile(
@@ -25,22 +28,31 @@ class Settings:
     task_bytes: int
     codec: str
     parquet_properties: list[str]  # those that only Spark's reader and writer can honour
-    has_plain_commits: bool
 
     @staticmethod
-    def of(session: SparkSession) -> "Settings":
-        state: Any = session._jsparkSession.sessionState()
-        writer = str(session.conf.get(WRITER, "auto")).lower()
+    def of(spark: Spark) -> "Settings":
+        context: Any = spark.context
+        session: Any = spark.borrowed
+        get = session.conf.get if session else context.getConf().get
+        hadoop = (
+            session._jsparkSession.sessionState().newHadoopConf() if session else context._jsc.hadoopConfiguration()
+        )
+        writer = str(get(WRITER, "auto")).lower()
         if writer not in _WRITERS:
             raise unknown(WRITER, writer, _WRITERS)
-        names = state.newHadoopConf().getPropsWithPrefix("parquet.")
+        bare = [key.removeprefix("parquet.") for key in spark.chosen if key.startswith("parquet.")]
+        names = {*hadoop.getPropsWithPrefix("parquet."), *bare}
         properties = sorted(f"parquet.{name}" for name in names if not _HARMLESS.fullmatch(name))
-        if state.conf().writeLegacyParquetFormat():
-            properties.append("spark.sql.parquet.writeLegacyFormat")
+        if str(get(_LEGACY, "false")).lower() == "true":
+            properties.append(_LEGACY)
+        to_bytes = context._jvm.org.apache.spark.network.util.JavaUtils.byteStringAsBytes
         return Settings(
             writer=writer,
-            task_bytes=int(state.conf().filesMaxPartitionBytes()),
-            codec=str(session.conf.get("spark.sql.parquet.compression.codec", None) or DEFAULT_CODEC).lower(),
+            task_bytes=int(to_bytes(get("spark.sql.files.maxPartitionBytes", str(TASK_BYTES)))),
+            codec=str(get("spark.sql.parquet.compression.codec", DEFAULT_CODEC)).lower(),
             parquet_properties=properties,
-            has_plain_commits=state.conf().fileCommitProtocolClass().endswith(_PLAIN_PROTOCOLS),
         )
+
+
+def has_plain_commits(session: SparkSession) -> bool:
+    return str(session.conf.get("spark.sql.sources.commitProtocolClass")).endswith(_PLAIN_PROTOCOLS)

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from py4j.protocol import Py4JJavaError
-from pyspark.sql import SparkSession
 
 from chunkparse.errors import EngineFailure
 from chunkparse.io.storage import Entry
@@ -110,8 +109,8 @@ class _Output(io.RawIOBase):
 
 
 class HadoopStorage:
-    def __init__(self, session: SparkSession) -> None:
-        context: Any = session.sparkContext
+    def __init__(self, context: Any) -> None:
+        """Of a SparkContext, and with its settings."""
         self._java, self._settings = context._jvm, context._jsc.hadoopConfiguration()
         self._path = self._java.org.apache.hadoop.fs.Path
         self._describe = self._java.org.apache.commons.lang3.ArrayUtils.toString

@@ -16,7 +16,7 @@ from urllib.parse import unquote
 import numpy as np
 import pyarrow as pa
 from pyspark import Accumulator, Broadcast
-from pyspark.sql import DataFrame, DataFrameWriter, SparkSession
+from pyspark.sql import DataFrame, DataFrameWriter
 from pyspark.sql import functions as F
 from pyspark.sql.types import NullType
 
@@ -35,7 +35,8 @@ from chunkparse.spark.footers import SPARK_SCHEMA
 from chunkparse.spark.frames import spark_fields
 from chunkparse.spark.piping import SEPARATOR, pieces
 from chunkparse.spark.reading import OPTIONS, as_uri
-from chunkparse.spark.settings import WRITER, Settings
+from chunkparse.spark.session import Spark
+from chunkparse.spark.settings import WRITER, Settings, has_plain_commits
 from chunkparse.spark.workers import Batches, ByPartition, this_partition
 
 _CODECS = {"snappy": "snappy", "zstd": "zstd", "gzip": "gzip", "none": "none", "uncompressed": "none"}
@@ -50,23 +51,24 @@ _WRITE_OPTIONS = {
 }
 
 
-def why_only_spark(settings: Settings, order: WriteOrder) -> str | None:
+def _why_only_spark(spark: Spark, settings: Settings, order: WriteOrder) -> str | None:
     """What the workers cannot do, if anything."""
     needs_pipe = settings.writer == "piped" or not is_local(order.folder)
+    is_unsafe = needs_pipe and settings.writer == "auto" and not has_plain_commits(spark.session)
     reasons = [
         (settings.parquet_properties, f"{', '.join(settings.parquet_properties)} is set"),
         (settings.codec not in _CODECS, f"the codec is {settings.codec}"),
         (has_spark_only_types(order.transformed), "a column has a type that only Spark knows"),
         (needs_pipe and order.partition_by, "the output is partitioned"),
-        (needs_pipe and not settings.has_plain_commits and settings.writer == "auto", "the commit protocol is unknown"),
+        (is_unsafe, "the commit protocol is unknown"),
     ]
     return next((reason for applies, reason in reasons if applies), None)
 
 
-def choose_writer(settings: Settings, order: WriteOrder) -> str:
+def choose_writer(spark: Spark, settings: Settings, order: WriteOrder) -> str:
     if settings.writer == "spark":
         return "spark"
-    if reason := why_only_spark(settings, order):
+    if reason := _why_only_spark(spark, settings, order):
         log.info("Spark's own writer is used, which is slower, because %s", reason)
         return "spark"
     return "direct" if settings.writer == "auto" and is_local(order.folder) else "piped"
@@ -150,7 +152,7 @@ def name_parts(accounts: Mapping[int, _Account], files: list[Entry], folder: str
 class Writing:
     """One call of `Engine.write`."""
 
-    session: SparkSession
+    spark: Spark
     settings: Settings
     storage: Storage
     order: WriteOrder
@@ -164,16 +166,16 @@ class Writing:
 
     def _accounts(self) -> Accounts:
         empty: dict[int, Any] = {}
-        return self.session.sparkContext.accumulator(empty, ByPartition())
+        return self.spark.context.accumulator(empty, ByPartition())
 
     def _committed(self, folder: str) -> list[Entry]:
         top = self.storage.children(folder)
         below = [file for each in top if each.name.startswith(_KEY.name) for file in self.storage.children(each.path)]
         files = [file for file in (*top, *below) if not file.is_folder and not is_hidden(file.name)]
-        if self.settings.has_plain_commits or not files:
+        if has_plain_commits(self.spark.session) or not files:
             return files
         # Databricks, for one, leaves the files of failed attempts in place, and hides them from Spark's reader.
-        shown = self.session.read.format("parquet").schema("x int").load(as_uri(folder)).inputFiles()
+        shown = self.spark.session.read.format("parquet").schema("x int").load(as_uri(folder)).inputFiles()
         names = {tuple(unquote(uri).split("/")[-2:]) for uri in shown}
         return [file for file in files if tuple(file.path.split("/")[-2:]) in names]
 
