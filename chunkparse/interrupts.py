@@ -5,6 +5,7 @@ the way into or out of a kernel, the exception becomes a `SystemError`, or crash
 finaliser, the exception is dropped.
 """
 
+import _signal  # type: ignore[import-not-found]  # `signal` wraps these in enums, at ten times the cost
 import _thread
 import signal
 import threading
@@ -33,7 +34,7 @@ class _Guard:
     """Stands in front of a signal's handler, holds the signal back until it is safe, and notes what it raised."""
 
     def __init__(self, number: signal.Signals, handler: Callable[[int, FrameType | None], Any]) -> None:
-        self._number, self._handler = number, handler
+        self.number, self.handler = number, handler
         self._retry: threading.Timer | None = None
         self._raised: BaseException | None = None
 
@@ -42,11 +43,11 @@ class _Guard:
             self._retry.cancel()
             self._retry = None
         if _is_unsafe(frame):
-            self._retry = threading.Timer(_RETRY_SECONDS, _thread.interrupt_main, [self._number])
+            self._retry = threading.Timer(_RETRY_SECONDS, _thread.interrupt_main, [self.number])
             self._retry.start()
             return
         try:
-            self._handler(number, frame)
+            self.handler(number, frame)
         except BaseException as error:
             self._raised = error
             raise
@@ -54,33 +55,41 @@ class _Guard:
     def settle(self) -> None:
         """Raise what the handler raised, or would have."""
         if self._retry is not None:
-            self(self._number, None)
+            self(self.number, None)
         if self._raised is not None:
             raise self._raised from None
 
 
+def _python_handlers() -> list[tuple[signal.Signals, Any]]:
+    """Only the main thread has any."""
+    if threading.current_thread() is not threading.main_thread():
+        return []
+    return [(number, handler) for number in _SIGNALS if callable(handler := _signal.getsignal(number))]
+
+
 @contextmanager
-def keeping_handlers() -> Iterator[dict[signal.Signals, Any]]:
-    """Yield the handlers that are Python functions, and put them back afterwards. Only the main thread has any."""
-    signals = _SIGNALS if threading.current_thread() is threading.main_thread() else ()
-    handlers = {number: handler for number in signals if callable(handler := signal.getsignal(number))}
+def keeping_handlers() -> Iterator[None]:
+    """Put back the handlers that the block replaces."""
+    handlers = _python_handlers()
     try:
-        yield handlers
+        yield
     finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
+        for number, handler in handlers:
+            _signal.signal(number, handler)
 
 
-@contextmanager
-def interruptible() -> Iterator[None]:
+class interruptible:
     """A block that a signal ends with its own exception, such as `KeyboardInterrupt`, whatever catches that inside."""
-    guards = []
-    try:
-        with keeping_handlers() as handlers:
-            for number, handler in handlers.items():
-                guards.append(_Guard(number, handler))
-                signal.signal(number, guards[-1])
-            yield
-    finally:
-        for guard in guards:
-            guard.settle()
+
+    def __enter__(self) -> None:
+        self._guards = [_Guard(number, handler) for number, handler in _python_handlers()]
+        for guard in self._guards:
+            _signal.signal(guard.number, guard)
+
+    def __exit__(self, *_: object) -> None:
+        try:
+            for guard in self._guards:
+                _signal.signal(guard.number, guard.handler)
+        finally:
+            for guard in self._guards:
+                guard.settle()
