@@ -1,6 +1,6 @@
 """python -m benchmarks.s3a [FILES]: a job's requests to S3, through Hadoop's S3A, and its calls to the JVM.
 
-The store is moto, in a network namespace that has only a loopback interface. This needs the `s3a` extra, and
+The store is moto, in a network namespace that has only a loopback interface. This needs the `test` extra, and
 S3A_JARS set to a folder with hadoop-aws and its AWS SDK.
 """
 

@@ -13,7 +13,7 @@ from tests.support import require
 
 
 def test_publishing_on_hadoops_s3a(java):
-    require(importlib.util.find_spec("moto") and jars(), "S3A needs the `s3a` extra, and its jars in S3A_JARS")
+    require(importlib.util.find_spec("moto") and jars(), "S3A needs moto, and its jars in S3A_JARS")
     if not shutil.which("unshare") or subprocess.run(isolated("true")).returncode:
         pytest.skip("a cloud client runs only in a network namespace of its own")
     cases = Path(__file__).with_name("on_s3a.py")
