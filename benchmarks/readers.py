@@ -19,7 +19,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-import psutil
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -56,11 +55,11 @@ def write_corpus(folder: Path, megabytes: float) -> None:
             count += len(rows)
 
 
-def _peak_kilobytes(job: psutil.Process) -> int:
+def _peak_kilobytes(job: int) -> int:
     peaks = [0]
-    with suppress(psutil.Error, OSError, IndexError):  # a process may end while we look
-        for process in (job, *job.children(recursive=True)):
-            peaks.append(int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[0]))
+    with suppress(OSError, IndexError):  # a process may end while we look
+        for process in (job, *Path(f"/proc/{job}/task/{job}/children").read_text().split()):
+            peaks.append(int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{process}/status").read_text())[0]))
     return max(peaks)
 
 
@@ -73,10 +72,10 @@ def run_parse(corpus: Path, cores: list[int], *options: str) -> Run:
     command = [sys.executable, "-m", "chunkparse", "parse", str(corpus), str(output), "--mode=overwrite"]
     os.sched_setaffinity(0, cores)
     started, cpu_before, peak = time.monotonic(), _children_cpu_seconds(), 0
-    with psutil.Popen([*command, f"--workers={len(cores)}", *options]) as job:
+    with subprocess.Popen([*command, f"--workers={len(cores)}", *options]) as job:
         while job.poll() is None:
-            peak = max(peak, _peak_kilobytes(job))
-            with suppress(psutil.TimeoutExpired):
+            peak = max(peak, _peak_kilobytes(job.pid))
+            with suppress(subprocess.TimeoutExpired):
                 job.wait(0.5)
     seconds = time.monotonic() - started
     if job.returncode:

@@ -49,7 +49,7 @@ class Listing:
     partition_schema: pa.Schema
     partitions: dict[str, dict[str, object]]  # by path, then column
     declared: pa.Schema | None = None  # the columns, if a table's metadata has them
-    superseded: bool = False  # whether a file that is gone has been replaced, as in a table, rather than archived
+    superseded: tuple[str, ...] = ()  # tables' folders, with a slash: there a file that is gone was not just archived
 
 
 def _checked_encoding(name: str | None) -> str | None:
@@ -64,7 +64,7 @@ def _list_one(storage: Storage, path: str) -> tuple[str, Current]:
     hidden: list[Entry] = []
     root, files = find_files(storage, path, "input", hidden)
     if [file.path for file in files] == [path]:  # a file that is named is read, whatever lies around it
-        return root, Current(files, [])
+        return root, Current(files, {})
     return root, current_files(storage, root, files, [entry.path for entry in hidden], is_glob=root != path)
 
 
@@ -100,7 +100,8 @@ def list_input(storage: Storage, source: Source) -> Listing:
     )
     found = [_list_one(storage, path) for path in source.paths]
     files = list({file.path: file for _, current in found for file in current.files}.values())
-    snapshots = [snapshot for _, current in found for snapshot in current.snapshots]
+    tables = {folder: snapshot for _, current in found for folder, snapshot in current.snapshots.items()}
+    snapshots = list(tables.values())
     # A shallow clone of a table has files outside its folder.
     folders = {file.path.rpartition("/")[0] for file in files} if snapshots else ()
     roots = list(dict.fromkeys(root for root, _ in found))
@@ -116,4 +117,4 @@ def list_input(storage: Storage, source: Source) -> Listing:
         raise ChunkparseError(f"--quoting is for CSV and TSV, and this input is {source.format}; leave it out")
     files = files if source.format == "text" else data
     schema, partitions = _partitions(root, files, snapshots, may_differ=len(found) > 1)
-    return Listing(source, root, roots, files, schema, partitions, declared, superseded=bool(snapshots))
+    return Listing(source, root, roots, files, schema, partitions, declared, tuple(f"{folder}/" for folder in tables))

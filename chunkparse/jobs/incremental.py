@@ -135,11 +135,10 @@ def run_incrementally(job: Job, settings: IncrementalSettings) -> dict[str, Any]
     wanted = [file for file in files if state.stamps.get(file.path) != stamp(file)]
     removed = state.stamps.keys() - {file.path for file in files}
     dropped = {file.path for file in wanted if file.path in state.stamps}
-    if settings.drop_removed or job.listing.superseded:
-        dropped |= removed
-    elif removed:
-        gone = counted(len(removed), "input file")
-        log.warning("the rows of %s that went stay, such as those of %s (see drop_removed)", gone, min(removed))
+    dropped |= {path for path in removed if settings.drop_removed or path.startswith(job.listing.superseded)}
+    if staying := removed - dropped:
+        gone = counted(len(staying), "input file")
+        log.warning("the rows of %s that went stay, such as those of %s (see drop_removed)", gone, min(staying))
     tally = {"unchanged": len(files) - len(wanted), "removed": len(removed)}
     if not (wanted or dropped or renames):
         write_report(storage, output.path, report := job.report(state, **tally))

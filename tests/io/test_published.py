@@ -218,3 +218,13 @@ def test_giant_documents_are_too_large_on_both_engines(parsed, engine, small_rec
         (4500, "too_large"),
         (3, "ok"),
     ]
+
+
+def test_through_a_file_system_that_only_spark_can_open(cli, spark, tmp_path):
+    mount = f"mount{abs(hash(tmp_path))}"
+    spark.sparkContext._jsc.hadoopConfiguration().set(f"fs.viewfs.mounttable.{mount}.link./data", tmp_path.as_uri())
+    (tmp_path / "in").mkdir()
+    for name in ("a", "b"):
+        (tmp_path / "in" / name).write_bytes(zstd.compress(FILES["csv"]))
+    assert cli("parse", f"viewfs://{mount}/data/in", tmp_path / "out", "--limit=13").code == 0
+    assert sorted(pq.read_table(tmp_path / "out")["text"].to_pylist()) == sorted(TEXTS + TEXTS[:3])

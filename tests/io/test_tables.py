@@ -63,6 +63,14 @@ def test_an_incremental_run_follows_deletions_down_to_an_empty_table(parsed, tab
     assert parsed({}, "--mode=incremental") == parsed({}) == []
 
 
+def test_beside_a_table_the_rows_of_an_archived_file_stay(parsed, table):
+    write_deltalake(table / "t", ROWS)
+    assert len(parsed({"a.parquet": pa.table({"id": [3], "text": ["Three."]})}, "--mode=incremental")) == 3
+    (table / "a.parquet").unlink()
+    DeltaTable(table / "t").delete("id = 2")
+    assert [row["id"] for row in parsed({}, "--mode=incremental")] == [1, 3]
+
+
 def test_what_cannot_be_honoured_is_refused_by_name(parsed, table):
     write_deltalake(table, ROWS)
     actions = [json.loads(line) for line in (table / f"_delta_log/{0:020}.json").read_text().splitlines()]

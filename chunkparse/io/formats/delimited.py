@@ -40,7 +40,8 @@ def header_delimiter(line: str, path: str, column: str) -> str | None:
 
 def _no_header(head: list[str], path: str, column: str) -> ChunkparseError:
     first = next(line for line in head if line.strip())
-    names = repaired(", ".join(max((_cells(first, mark) for mark in _DELIMITERS), key=len))[:200], Counter())
+    cells: list[str] = max((_cells(first, mark) for mark in _DELIMITERS), key=len)
+    names = repaired(", ".join(cells)[:200], Counter())
     return ChunkparseError(
         f"{path} has no header with a column {column!r}; its first row has: {names}; "
         "name the column of text with --text-column, or add a header"

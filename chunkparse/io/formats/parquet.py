@@ -75,9 +75,3 @@ def read_share(path: str, file: BinaryIO, names: list[str], share: Share = WHOLE
                     yield batch[max(first - row, 0) : stop - row]
                 if (row := row + len(batch)) >= stop:
                     return
-
-
-def read_batches(path: str, names: list[str]) -> Iterator[pa.RecordBatch]:
-    """All rows of a file on this disk."""
-    with LocalStorage().open(path) as file:
-        yield from read_share(path, file, names)

@@ -19,7 +19,7 @@ _ICEBERG_METADATA = re.compile(r"(.*)/metadata/[^/]*\.metadata\.json(\.gz)?")
 
 class Current(NamedTuple):
     files: list[Entry]
-    snapshots: list[Snapshot]
+    snapshots: dict[str, Snapshot]  # by the table's folder
 
 
 def _refusal(kind: str, table: str) -> ChunkparseError:
@@ -93,4 +93,4 @@ def current_files(storage: Storage, root: str, files: list[Entry], hidden: list[
         live = [path for path in snapshot.paths if is_whole or path in found]
         listed |= {path: found.get(path) or _required(storage, table, path) for path in live}
         log.info("reading the %s that %s lists as current", counted(len(live), "file"), table)
-    return Current(sorted(listed.values()), list(snapshots.values()))
+    return Current(sorted(listed.values()), snapshots)
