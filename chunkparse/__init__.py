@@ -4,4 +4,5 @@ from chunkparse.documents import Document, Phrase, Sentence, Token
 from chunkparse.errors import ChunkparseError
 from chunkparse.parser import Parser, load
 
+__version__ = "0.2.0"
 __all__ = ["ChunkparseError", "Document", "Parser", "Phrase", "Sentence", "Token", "load"]

@@ -80,7 +80,7 @@ def test_adapting_en_fast_to_a_corpus(cli, tmp_path, monkeypatch):
     shutil.copy(TINY, tmp_path / "my/train")
     pq.write_table(pa.table({"text": ["Zebras graze quietly."] * 40}), tmp_path / "my/corpus")
     monkeypatch.chdir(tmp_path)
-    (block,) = (each for each in blocks("docs/training.md", "sh") if "my/parsed" in each)
+    (block,) = (each for each in blocks("docs/distillation.md", "sh") if "my/parsed" in each)
     for line, quick in zip(block.splitlines(), ("--engine=local", "--set=tagger.clusters="), strict=True):
         assert cli(*shlex.split(line)[1:], quick).code == 0
     trees = (
