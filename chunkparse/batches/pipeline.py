@@ -1,7 +1,7 @@
 """Running a method over Arrow columns in pieces of bounded size, so that no row can harm another."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
@@ -63,8 +63,15 @@ def _read(column: pa.Array, tags: pa.Array | None, verdicts: Array, line_breaks:
     return read_texts(column, verdicts, line_breaks)
 
 
-def _tally(prefix: str, statuses: Array, names: tuple[str, ...]) -> Counter[str]:
-    return Counter({f"{prefix}.{name}": count for name, count in zip(names, np.bincount(statuses).tolist())})
+def _tally(counts: Counter[str], prefix: str, statuses: Array, names: tuple[str, ...]) -> None:
+    for name, count in zip(names, np.bincount(statuses).tolist()):
+        if count:
+            counts[f"{prefix}.{name}"] += count
+
+
+def _pieces(offsets: Array, budget: int) -> Iterable[tuple[int, int]]:
+    """`ranges`, with a shortcut for the few rows of a call from Python."""
+    return [(0, len(offsets) - 1)] if len(offsets) > 1 and offsets[-1] <= budget else ranges(offsets, budget)
 
 
 @dataclass(frozen=True)
@@ -88,7 +95,9 @@ class Pipeline:
         verdicts = np.where(sizes <= self.settings.max_document_bytes, OK, TOO_LARGE)
         verdicts = verdicts if broken is None else np.where(broken, ERROR, verdicts)
         verdicts = verdicts if oversized is None else np.where(oversized, TOO_LARGE, verdicts)
-        for start, stop in ranges(np.cumsum(np.append(0, sizes + 1)), _PIECE_BYTES):
+        ends = np.zeros(len(sizes) + 1, np.int64)
+        (sizes + 1).cumsum(out=ends[1:])
+        for start, stop in _pieces(ends, _PIECE_BYTES):
             yield from self._isolated(
                 column[start:stop], None if tags is None else tags[start:stop], verdicts[start:stop]
             )
@@ -134,10 +143,12 @@ class Pipeline:
     def _parse(self, documents: Documents) -> tuple[Array, Array, list[pa.Array], Counter[str]]:
         tokens, whole, settings = documents.tokens, documents.tokens.sentences, self.settings
         cuts = cut_long_sentences(tokens, settings.max_sentence_tokens)
-        parts = np.diff(np.searchsorted(cuts, whole))
-        is_split = np.repeat(parts > 1, parts)
-        sentences, counts = [], Counter({"tokens": len(tokens.start)})
-        for start, stop in ranges(cuts, _PIECE_TOKENS):
+        first_parts = cuts.searchsorted(whole)
+        parts = first_parts[1:] - first_parts[:-1]
+        is_split = (parts > 1).repeat(parts)
+        sentences = []
+        counts: Counter[str] = Counter()
+        for start, stop in _pieces(cuts, _PIECE_TOKENS):
             span = slice(cuts[start], cuts[stop])
             some = Tokens(tokens.chars, tokens.start[span], tokens.end[span], cuts[start : stop + 1] - cuts[start])
             if documents.meant is None:
@@ -147,14 +158,16 @@ class Pipeline:
             statuses = np.where(is_split[start:stop], SPLIT, np.where(forest.complete, COMPLETE, PARTIAL))
             positions = documents.positions[span]
             sentences.append(write_sentences(forest, positions, statuses, settings.omit, settings.function_tags))
-            counts += _tally("sentences", statuses, SENTENCE_STATUSES)
-        return documents.statuses, np.searchsorted(cuts, whole[documents.offsets]), sentences, counts
+            counts["tokens"] += len(some.start)
+            _tally(counts, "sentences", statuses, SENTENCE_STATUSES)
+        return documents.statuses, first_parts[documents.offsets], sentences, counts
 
     def _piece(self, statuses: Array, offsets: Array, sentences: list[pa.Array], counts: Counter[str]) -> Piece:
         omit = self.settings.omit
         joined = concatenate(sentences, sentence_type(omit))
         result = structs(result_type(omit), status=named(statuses, DOCUMENT_STATUSES), sentences=lists(offsets, joined))
-        return Piece(result, counts + _tally("documents", statuses, DOCUMENT_STATUSES))
+        _tally(counts, "documents", statuses, DOCUMENT_STATUSES)
+        return Piece(result, counts)
 
 
 def concatenate(arrays: list[pa.Array], type_: pa.DataType) -> pa.Array:

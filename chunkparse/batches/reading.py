@@ -14,6 +14,7 @@ from chunkparse.text.utf8 import bounds_of, decode, is_valid
 from chunkparse.trees.forest import Tags
 from chunkparse.trees.tokens import Tokens, members, offsets_of, owners
 
+_STRING, _LARGE_BINARY = pa.string(), pa.large_binary()
 _TEXT_TYPES = (
     pa.string(),
     pa.large_string(),
@@ -51,9 +52,20 @@ def list_depth(type_: pa.DataType) -> int:
     return depth if depth <= 2 and is_text(type_) else 0
 
 
+def _widened(strings: pa.StringArray) -> pa.Array:
+    """What a cast to large_binary gives, in a third of its time on a few rows."""
+    validity, offsets, data = strings.buffers()
+    wide = np.frombuffer(offsets, np.int32, len(strings) + 1 + strings.offset).astype(np.int64)
+    return pa.Array.from_buffers(
+        _LARGE_BINARY, len(strings), [validity, pa.py_buffer(wide), data], offset=strings.offset
+    )
+
+
 def standardise(column: pa.Array) -> pa.Array:
     """Text of any type as large_binary, and lists as large_list."""
-    target = pa.large_binary()
+    if column.type == _STRING and column.null_count < len(column):
+        return _widened(column)
+    target = _LARGE_BINARY
     for _ in range(list_depth(column.type)):
         target = pa.large_list(target)
     # Spark hands over a Parquet column of nothing but nulls as integers.
@@ -66,7 +78,7 @@ def byte_sizes(column: pa.Array) -> Array:
     while pa.types.is_large_list(column.type):
         column, tokens = column.values, np.diff(bounds)
         bounds = bounds_of(column)[bounds]
-    return np.diff(bounds) + tokens
+    return np.asarray(bounds[1:] - bounds[:-1] + tokens)
 
 
 def _statuses(offsets: Array, verdicts: Array) -> Array:

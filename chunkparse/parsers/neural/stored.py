@@ -21,7 +21,7 @@ _PLAIN = ("length_scores", "length_vectors", "label_vectors")
 _DIRECTIONS = {"forward": "", "backward": "_reverse"}
 _MATRICES = {"inputs": "ih", "recurrences": "hh"}
 _GATE_FACTORS = (0.5, 0.5, 1, 0.5)  # the logistic function is computed from tanh(x / 2)
-_PRUNE_OFFSET = 8.0  # so that a value of `prune` that suits the cascade suits a network too
+_PRUNE_OFFSET = 4.0  # so that a value of `prune` that suits the cascade suits a network too
 
 
 class Matrix(NamedTuple):
