@@ -13,7 +13,7 @@ from chunkparse.batches.reading import is_text, list_depth
 from chunkparse.batches.schema import result_type
 from chunkparse.documents import Document
 from chunkparse.errors import ChunkparseError
-from chunkparse.models.loading import DEFAULT_MODEL, configure
+from chunkparse.models.loading import DEFAULT_MODEL, ConfiguredModel, configure
 from chunkparse.trees.tokens import offsets_of
 
 _BATCH_TEXTS = 1024
@@ -101,9 +101,10 @@ class Parser:
         <Parser en-fast>
     """
 
-    def __init__(self, pipeline: Pipeline, name: str = "unnamed") -> None:
+    def __init__(self, pipeline: Pipeline, name: str = "unnamed", model: ConfiguredModel | None = None) -> None:
         self._pipeline = pipeline
         self._name = name
+        self._model = model  # what Spark sends to its workers, in place of the built pipeline
 
     def _parse_row(self, text: str | None, column: pa.Array, tags: pa.Array | None = None) -> Document:
         (piece,) = self._pipeline.run(column, tags)
@@ -234,4 +235,5 @@ def load(model: str | os.PathLike[str] = DEFAULT_MODEL, *, settings: Mapping[str
         >>> parser.parse("The cat sat.").sentences[0].tree
         '(TOP (S (NP-SBJ (DT The) (NN cat)) (VP (VBD sat)) (. .)))'
     """
-    return Parser(configure(model, settings or {}).pipeline(), os.fspath(model))
+    configured = configure(model, settings or {})
+    return Parser(configured.pipeline(), configured.name, configured)

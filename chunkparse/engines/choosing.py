@@ -28,7 +28,8 @@ def open_engine(choice: EngineChoice) -> Iterator[Engine]:
     if choice.workers and (choice.name == "spark" or choice.master or is_submitted()):
         raise ChunkparseError(f"--workers is for the local engine; for Spark, give --master 'local[{choice.workers}]'")
     on_spark = choice.name != "local" and not choice.workers
-    if on_spark and not is_submitted() and not has_java():
+    is_remote = (choice.master or "").startswith("sc://")  # Java would not help, and the engine says what will
+    if on_spark and not (is_submitted() or is_remote or has_java()):
         if choice.name or choice.master:
             raise ChunkparseError(f"Spark needs Java, and none was found; {_GET_JAVA}, or use --engine local")
         log.warning("no Java found, so this runs on the local engine; for Spark, %s", _GET_JAVA)

@@ -1,6 +1,7 @@
-"""Everything that imports pyspark. The DataFrame functions are public."""
+"""Everything that imports pyspark. The DataFrame functions and `register` are public; see docs/spark.md."""
 
 from chunkparse.spark.extracting import extract_pattern, extract_phrases, extract_triples
 from chunkparse.spark.frames import parse
+from chunkparse.spark.sql import register
 
-__all__ = ["extract_pattern", "extract_phrases", "extract_triples", "parse"]
+__all__ = ["extract_pattern", "extract_phrases", "extract_triples", "parse", "register"]

@@ -1,6 +1,5 @@
 """The extractions as functions from DataFrame to DataFrame."""
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypedDict, Unpack
 
@@ -16,45 +15,53 @@ from chunkparse.jobs.one_pass import OnePass
 from chunkparse.jobs.parsing import Columns
 from chunkparse.jobs.tabulating import Table
 from chunkparse.models.loading import DEFAULT_MODEL
-from chunkparse.spark.frames import apply, arrow_schema, configured
+from chunkparse.spark.arguments import ColumnArgument, Inputs, is_spark
+from chunkparse.spark.frames import apply, arrow_schema
+from chunkparse.spark.models import ModelArgument, model_for
 
 
 class _Options(TypedDict, total=False):
     """What every extraction takes. `extract_phrases` explains them."""
 
-    keep: Sequence[str] | None
-    text_column: str | None
-    parse_column: str | None
-    model: str | os.PathLike[str] | None
+    keep: Sequence[ColumnArgument] | None
+    text_column: ColumnArgument | None
+    parse_column: ColumnArgument | None
+    model: ModelArgument | None
     settings: Mapping[str, Any] | None
-    tokens_column: str | None
-    tags_column: str | None
+    tokens_column: ColumnArgument | None
+    tags_column: ColumnArgument | None
 
 
 def _extract(
     df: DataFrame,
     extractor: Extractor,
     *,
-    keep: Sequence[str] | None = None,
-    text_column: str | None = None,
-    parse_column: str | None = None,
-    model: str | os.PathLike[str] | None = None,
+    keep: Sequence[ColumnArgument] | None = None,
+    text_column: ColumnArgument | None = None,
+    parse_column: ColumnArgument | None = None,
+    model: ModelArgument | None = None,
     settings: Mapping[str, Any] | None = None,
-    tokens_column: str | None = None,
-    tags_column: str | None = None,
+    tokens_column: ColumnArgument | None = None,
+    tags_column: ColumnArgument | None = None,
 ) -> DataFrame:
-    table = Table(extractor, [keep] if isinstance(keep, str) else keep)
-    if parse_column and model is not None:
+    inputs = Inputs(df)
+    text, parse = inputs.read("text_column", text_column), inputs.read("parse_column", parse_column)
+    tokens, tags = inputs.read("tokens_column", tokens_column), inputs.read("tags_column", tags_column)
+    table, frame = Table(extractor, inputs.carry(keep)), inputs.frame()
+    if keep is None and inputs.stood_for:
+        # As with names, the text and the parse are not carried along, though what is read was computed from them.
+        frame = frame.drop(*inputs.stood_for, *(["text"] if is_spark(text_column, "Column") else []))
+    if parse and model is not None:
         raise ChunkparseError("model parses the text anew, and cannot go with parse_column; leave one out")
-    if parse_column or (model is None and has_parses(arrow_schema(df.schema))):
-        if settings or tokens_column or tags_column:
+    if parse or (model is None and has_parses(arrow_schema(df.schema))):
+        if settings or tokens or tags:
             raise ChunkparseError(
                 "the DataFrame is parsed already; leave out settings, tokens_column and tags_column, or give a model "
                 "to parse it anew"
             )
-        return apply(df, Extract(table, ParsedColumns(parse_column, text_column)))
-    chosen = configured(df, DEFAULT_MODEL if model is None else model, settings)
-    return apply(df, OnePass.of(table, chosen, Columns(text_column, tokens_column, tags_column)))
+        return apply(frame, Extract(table, ParsedColumns(parse, text)))
+    chosen = model_for(df.sparkSession, DEFAULT_MODEL if model is None else model, settings)
+    return apply(frame, OnePass.of(table, chosen, Columns(text, tokens, tags)))
 
 
 def extract_phrases(
@@ -73,9 +80,10 @@ def extract_phrases(
         min_confidence: only phrases at least this sure, from 0 to 1.
         scope: `all`; `base` for those with no other such phrase inside; `maximal` for those with none above.
         keep: the columns to carry along; by default all but the text and the parse.
-        text_column: the column of raw text, by default `text`.
+        text_column: the column of raw text, by default `text`. Any column may be given by name or as a `Column`.
         parse_column: the column of parses, if there are several.
-        model: for text, the model to parse it with. Given a model, a parsed DataFrame is parsed anew.
+        model: for text, the model or the loaded `Parser` to parse it with. Given one, a parsed DataFrame is parsed
+            anew.
         settings: for text, the model's settings.
         tokens_column: instead of text, lists of tokens.
         tags_column: their tags.

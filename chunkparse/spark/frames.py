@@ -1,8 +1,10 @@
-"""Transforms as functions from DataFrame to DataFrame."""
+"""Transforms as functions from DataFrame to DataFrame, on a classic session or on Spark Connect."""
 
 import inspect
-import os
+import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,11 +14,14 @@ from pyspark.sql.pandas.types import from_arrow_type, to_arrow_type
 from pyspark.sql.types import StructField, StructType
 
 from chunkparse.engines.transform import Bound, Transform
-from chunkparse.io.fetching import fetch_model
+from chunkparse.errors import ChunkparseError
 from chunkparse.jobs.parsing import Columns, Parse
-from chunkparse.models.loading import DEFAULT_MODEL, ConfiguredModel, configure_stored
-from chunkparse.spark.storage import HadoopStorage
-from chunkparse.spark.workers import Batches, transform_batches, use_one_thread
+from chunkparse.models.loading import DEFAULT_MODEL
+from chunkparse.spark.arguments import ColumnArgument, Inputs
+from chunkparse.spark.models import ModelArgument, model_for
+from chunkparse.spark.workers import Batches, use_one_thread
+
+_FLAG = re.compile(r"--(keep|\w+-column)\b")
 
 
 def arrow_schema(schema: StructType) -> pa.Schema:
@@ -48,39 +53,48 @@ def output_fields(frame: DataFrame, transform: Bound) -> list[StructField]:
     return [frame.schema[position] for position in transform.kept] + spark_fields(transform.added)
 
 
+def _transformed(transform: Bound, batches: Batches) -> Iterator[list[pa.Array]]:
+    for batch in batches:
+        yield from transform(batch, Counter())
+
+
+def _bind(frame: DataFrame, transform: Transform) -> Any:
+    """Where a job's error names a flag, ours names the argument."""
+    try:
+        return transform.bind(arrow_schema(frame.schema))
+    except ChunkparseError as error:
+        raise ChunkparseError(_FLAG.sub(lambda flag: flag[1].replace("-", "_"), str(error))) from None
+
+
+def _mapped(frame: DataFrame, transform: Bound) -> DataFrame:
+    return map_batches(frame, partial(_transformed, transform), output_fields(frame, transform))
+
+
 def apply(frame: DataFrame, transform: Transform) -> DataFrame:
-    """Broadcast the transform, model and all, and map it over the frame's Arrow batches."""
-    bound = transform.bind(arrow_schema(frame.schema))
-    broadcast = frame.sparkSession.sparkContext.broadcast(bound)
-    return map_batches(frame, partial(transform_batches, broadcast), output_fields(frame, bound))
-
-
-def configured(df: DataFrame, model: str | os.PathLike[str], settings: Mapping[str, Any] | None) -> ConfiguredModel:
-    """A shipped model, or one on any file system that the frame's session can reach."""
-    stored = fetch_model(os.fspath(model), HadoopStorage(df.sparkSession.sparkContext))
-    return configure_stored(os.fspath(model), stored, settings or {})
+    """Map a transform over the frame's Arrow batches. Any model in it comes from `model_for`."""
+    return _mapped(frame, _bind(frame, transform))
 
 
 def parse(
     df: DataFrame,
-    text_column: str | None = None,
-    model: str | os.PathLike[str] = DEFAULT_MODEL,
+    text_column: ColumnArgument | None = None,
+    model: ModelArgument = DEFAULT_MODEL,
     *,
-    tokens_column: str | None = None,
-    tags_column: str | None = None,
+    tokens_column: ColumnArgument | None = None,
+    tags_column: ColumnArgument | None = None,
     output_column: str = "parse",
     settings: Mapping[str, Any] | None = None,
 ) -> DataFrame:
     """Add a column of parses to a DataFrame.
 
     Args:
-        df: any DataFrame of a classic session. All its rows and columns are kept.
-        text_column: the column of raw text, by default `text`. `doc.text` is the field `text` of the struct `doc`.
-        model: a shipped model's name, or a directory that `chunkparse train` wrote.
+        df: any DataFrame, streaming or not, of a classic session or of Spark Connect. Its rows and columns are kept.
+        text_column: the raw text, by default `text`: a name, such as `doc.text` for a struct's field, or a `Column`.
+        model: a shipped model's name, a directory that `chunkparse train` wrote, or a loaded `Parser`.
         tokens_column: instead of text, a list of tokens per row, or a list of such lists.
         tags_column: the tokens' tags, nested alike.
         output_column: the name of the new column.
-        settings: what `--set` takes, such as `{"omit": "tree"}`.
+        settings: what `--set` takes, such as `{"omit": "tree"}`. They override those of a `Parser`.
 
     Returns:
         The DataFrame with the new column. Nothing is parsed before an action.
@@ -89,7 +103,19 @@ def parse(
         ChunkparseError: a column, the model or a setting is unknown or does not fit.
 
     Example:
-        >>> parse(spark.read.json("crawl"), "doc.text").select("parse.sentences.tree")
+        >>> parsed = parse(spark.createDataFrame([("It rains. We stay in.",)], ["body"]), "body")
+        >>> parsed.selectExpr("parse.status", "size(parse.sentences) AS sentences").first()
+        Row(status='ok', sentences=2)
     """
-    columns = Columns(text_column, tokens_column, tags_column, output_column)
-    return apply(df, Parse(configured(df, model, settings), columns))
+    inputs = Inputs(df)
+    if not isinstance(output_column, str):
+        raise ChunkparseError(f"output_column takes the new column's name, not {type(output_column).__name__}")
+    columns = Columns(
+        text=inputs.read("text_column", text_column),
+        tokens=inputs.read("tokens_column", tokens_column),
+        tags=inputs.read("tags_column", tags_column),
+        output=output_column,
+    )
+    frame, own = inputs.frame(), len(df.columns)
+    bound = _bind(frame, Parse(model_for(df.sparkSession, model, settings), columns))
+    return _mapped(frame, replace(bound, kept=[position for position in bound.kept if position < own]))

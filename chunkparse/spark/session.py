@@ -17,6 +17,7 @@ from chunkparse.engines.interface import EngineChoice, is_submitted
 from chunkparse.errors import EngineFailure
 from chunkparse.interrupts import keeping_handlers
 from chunkparse.settings import flatten
+from chunkparse.spark.connect import refuse_connect
 from chunkparse.spark.quiet import launch_quietly
 from chunkparse.spark.workers import THREAD_VARIABLES
 
@@ -153,6 +154,7 @@ class Spark:
 
     @cached_property
     def context(self) -> SparkContext:
+        refuse_connect(self.chosen)
         if self.borrowed is None:
             return _start_context(self.chosen)
         _configure(self.borrowed, self.chosen)

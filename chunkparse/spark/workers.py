@@ -2,12 +2,11 @@
 
 import functools
 import os
-from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 import pyarrow as pa
-from pyspark import AccumulatorParam, Broadcast, TaskContext
+from pyspark import AccumulatorParam, TaskContext
 from threadpoolctl import threadpool_limits
 
 Batches = Iterator[pa.RecordBatch]
@@ -37,9 +36,3 @@ def use_one_thread() -> None:
 def this_partition() -> int:
     context = TaskContext.get()
     return context.partitionId() if context else 0
-
-
-def transform_batches(transform: Broadcast[Any], batches: Batches) -> Iterator[list[pa.Array]]:
-    """A worker keeps a broadcast's value between tasks, so it builds the model once."""
-    for batch in batches:
-        yield from transform.value(batch, Counter())

@@ -11,10 +11,8 @@ import pytest
 from chunkparse import ChunkparseError
 from chunkparse.engines.choosing import open_engine
 from chunkparse.engines.interface import EngineChoice
-from chunkparse.jobs.parsing import Columns, Parse
-from chunkparse.models.loading import configure
 from chunkparse.spark import parse
-from chunkparse.spark.workers import ByPartition, transform_batches, use_one_thread
+from chunkparse.spark.workers import ByPartition
 from tests.support import ROOT
 
 
@@ -26,24 +24,6 @@ def test_the_dataframe_function(spark, parser):
     ).to_pylist()
     with pytest.raises(ChunkparseError, match="choose from: id, body, at"):
         parse(frame)
-
-
-def test_a_worker_builds_the_model_once_and_uses_one_thread(spark):
-    job = Parse(configure("en-fast", {}), Columns()).bind(pa.schema([("text", pa.string())]))
-    broadcast = spark.sparkContext.broadcast(job)
-
-    def probe(_):
-        import threadpoolctl
-
-        use_one_thread()
-        list(transform_batches(broadcast, [pa.record_batch({"text": ["Go."]})]))
-        pipeline = vars(broadcast.value._pipeline)
-        pipeline["tasks"] = pipeline.get("tasks", 0) + 1
-        return pipeline["tasks"], max(pool["num_threads"] for pool in threadpoolctl.threadpool_info())
-
-    tasks, threads = zip(*spark.sparkContext.parallelize(range(12), 12).map(probe).collect())
-    assert max(tasks) > 1
-    assert set(threads) == {1}
 
 
 def test_a_retried_task_is_counted_once():
