@@ -12,7 +12,7 @@ from chunkparse.models.kinds import find_kind
 from chunkparse.models.store import StoredModel, read_model
 from chunkparse.settings import adjustable_keys, flatten, read_settings
 
-DEFAULT_MODEL = "en-fast"
+DEFAULT_MODEL = "en-web"
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ PIECES = [
 TEXTS = st.text(max_size=40) | st.lists(st.sampled_from(PIECES), max_size=40).map("".join)
 
 
-@pytest.fixture(scope="module", params=["en-fast", "en-accurate"])
+@pytest.fixture(scope="module", params=["en-web", "en-fast", "en-accurate"])
 def parser(request):
     return chunkparse.load(request.param)
 

@@ -148,7 +148,7 @@ def test_more_arguments_and_auxiliaries_than_fit():
     assert (row["predicate"].split()[-1], row["object"], len(row["arguments"])) == ("sell", "it", 16)
 
 
-@pytest.mark.parametrize("model", ["en-fast", "en-accurate"])
+@pytest.mark.parametrize("model", ["en-web", "en-fast", "en-accurate"])
 def test_the_shipped_parsers_keep_their_accuracy(model):
     figures, _ = measure(read_trees([corpus("masc/dev.mrg.gz")]), model)
     assert figures["function F1"] >= 82  # as measured; the aim is 88

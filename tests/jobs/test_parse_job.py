@@ -30,7 +30,7 @@ def test_rows_columns_and_report(cli, parser, engine, source, tmp_path):
     parses = parser.parse_arrow(pa.array(TEXTS)).to_pylist()
     assert rows(tmp_path / "out") == [row | {"parse": parse} for row, parse in zip(rows(source), parses)]
     report = json.loads((tmp_path / "out" / "_chunkparse.json").read_text())
-    assert (report["format_version"], report["engine"], report["model"]["name"]) == (1, engine, "en-fast")
+    assert (report["format_version"], report["engine"], report["model"]["name"]) == (1, engine, "en-web")
     assert report["counts"]["documents"] == {"ok": 3, "empty": 2, "too_large": 0, "error": 0}
     assert (report["counts"]["tokens"], report["counts"]["sentences"]["split"]) == (313, 2)
     assert report["settings"]["max_sentence_tokens"] == 200

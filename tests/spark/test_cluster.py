@@ -26,7 +26,7 @@ from chunkparse.native.cache import cache_folder
 from tests.support import ROOT
 
 ENTRY = ROOT / "docker" / "entrypoint.sh"
-FILES, ROWS = 8, {"en-fast": 1000, "en-accurate": 100}
+FILES, ROWS = 8, {"en-web": 1000, "en-fast": 1000}
 SENTENCE = "The captain of ferry {} said that the boat would leave at noon, and we painted the small cabin. " * 4
 
 

@@ -167,7 +167,7 @@ def test_markup_hangs_between_the_words_around_it(parser):
     )
 
 
-@pytest.mark.parametrize("model", ["en-fast", "en-chunk"])
+@pytest.mark.parametrize("model", ["en-web", "en-fast", "en-chunk"])
 @pytest.mark.parametrize("text", ["<br>", "<p></p>\n\n<hr>", "<b>" * 12 + "Go." + "</b>" * 12])
 def test_sentences_of_nothing_but_markup(model, text):
     (row,) = chunkparse.load(model, settings={"max_sentence_tokens": 5}).parse_arrow(pa.array([text])).to_pylist()
