@@ -11,13 +11,7 @@ project=$(cd "$(dirname "$0")/.." && pwd)
 
 case "${1:-}" in
   compile)
-    for model in $(python3 -c 'from chunkparse.models.store import shipped_models; print(*shipped_models())'); do
-      for form in raw tagged; do
-        echo "It/PRP works/VBZ" | chunkparse text --model "$model" --input "$form" >/dev/null
-      done
-    done
-    python3 -c 'import chunkparse; d = chunkparse.load().parse("It works.")
-d.extract_phrases(scope="base"), d.extract_triples(), d.extract_pattern("NP > S")'
+    exec python3 "$project/docker/compile_kernels.py"
     ;;
   master)
     exec spark-class org.apache.spark.deploy.master.Master --host "${@:2}"
