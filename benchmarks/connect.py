@@ -1,18 +1,20 @@
 """python -m benchmarks.connect [COPIES [ROUNDS [MODEL]]]: the DataFrame and SQL functions, classic and on Connect.
 
 One JVM on one core serves both kinds of session, in alternating rounds. The corpus is ewt/train, with a file and a task
-for each copy. A round is timed from the call that builds the query to the last row, and the rows are discarded.
+for each copy. A pass runs from the call that builds the query to the last row, and the rows are discarded. Speeds are
+by the CPU time of the client, the JVM and the workers together. Each pass also prints its time by the clock.
 """
 
 import os
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import psutil
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -60,6 +62,20 @@ def _by_sql(session: Any, corpus: str) -> None:
     _discard(session.read.parquet(corpus).selectExpr("*", "parse(text)"))
 
 
+def _cpu_seconds() -> float:
+    family = [psutil.Process(), *psutil.Process().children(recursive=True)]
+    spent = [process.cpu_times() for process in family]
+    return float(sum(each.user + each.system + each.children_user + each.children_system for each in spent))
+
+
+def _one_pass(name: str, work: Callable[[], None]) -> float:
+    before = _cpu_seconds()
+    elapsed = timed(work)()
+    seconds = _cpu_seconds() - before
+    print(f"{name}: {seconds:.2f} s of CPU in {elapsed:.2f} s", flush=True)
+    return seconds
+
+
 def main(copies: str = "8", rounds: str = "5", model: str = DEFAULT_MODEL) -> None:
     pin_to_one_core()
     texts = pa.array([document.text for document in web_documents("train")])
@@ -76,9 +92,10 @@ def main(copies: str = "8", rounds: str = "5", model: str = DEFAULT_MODEL) -> No
             "Connect, SQL": partial(_by_sql, connect, corpus),
         }
         tokens = int(copies) * len(tokens_of(texts).start)
-        speeds = race({name: timed(work) for name, work in contestants.items()}, tokens, int(rounds), warm_ups=1)
+        passes = {name: partial(_one_pass, name, work) for name, work in contestants.items()}
+        speeds = race(passes, tokens, int(rounds), warm_ups=1)
     classic.stop()
-    print(f"{model}, {tokens:,} tokens\n{speed_table(speeds, 'classic')}")
+    print(f"\n{model}, {tokens:,} tokens\n{speed_table(speeds, 'classic')}")
 
 
 if __name__ == "__main__":
