@@ -13,7 +13,8 @@ from chunkparse.drawing.svg import draw, legend, shade
 from tests.support import TINY, require
 
 HOSTILE = "</script><b>x</b>"
-TEXTS = ["💙 Hello. The old  cat sat on the mat.", f"It says {HOSTILE} $title \0 twice.", None]
+IN_TEXT = "<b>x</b></script>"  # a sentence ends at </script>
+TEXTS = ["💙 Hello. The old  cat sat on the mat.", f"It says $title \0 twice {IN_TEXT}", None]
 SOLD = "(S (NP-SBJ (DT The) (JJ old) (NN crew)) (ADVP (RB never)) (VP (VBD sold) (NP (DT the) (NN boat))))"
 
 
@@ -82,7 +83,7 @@ def words_shown(browser):
 
 def test_markup_in_a_document_stays_text(page):
     assert not page("b, [src], [href]")
-    assert HOSTILE in page(".source")[2].text and HOSTILE in page("h2")[0].text
+    assert IN_TEXT in page(".source")[2].text and HOSTILE in page("h2")[0].text
     assert page("#count")[0].text == "3 of 3 sentences"
 
 

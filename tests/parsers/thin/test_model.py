@@ -177,7 +177,7 @@ def test_accuracy_on_masc(tmp_path):
     models = Models(tmp_path / "some.mrg", ("tp1", "tp2", "tp4", "tp5", "tusbl"), **{"tagger.clusters": ""})
     gold, pipelines = read_trees([corpus("masc/dev.mrg.gz")]), {name: models.pipeline(name) for name in models.recipes}
     results = {name: score(gold, list(predict(pipeline, gold, True))) for name, pipeline in pipelines.items()}
-    assert results["tp1"]["coverage"] >= 70
+    assert results["tp1"]["coverage"] >= 65  # on a quarter of the trees; benchmarks.thin has it on all
     assert results["tp4"]["coverage"] > results["tp2"]["coverage"] >= 30
     assert results["tp5"]["coverage"] >= 80
     assert score(gold, list(predict(pipelines["tp5"], gold, False)))["f1"] >= 60
