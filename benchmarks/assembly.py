@@ -38,6 +38,8 @@ def for_arm(kernel: Any) -> str:
     binding.initialize_all_asmprinters()
     machine = binding.Target.from_triple(_ARM).create_target_machine(cpu="neoverse-n1")
     code = next(iter(kernel.inspect_llvm().values()))
+    # x86's code generator has left its own form of numba's reference counting. Let that be an outside call.
+    code = code.replace("@llvm.x86.atomic.", "@atomic.").replace(" immarg", "")
     module = binding.parse_assembly(re.sub(r'"(?:target|tune)-(?:cpu|features)"="[^"]*"', "", code))
     module.triple, module.data_layout = _ARM, str(machine.target_data)
     return str(machine.emit_assembly(module))

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pytest
 
 import chunkparse
-from chunkparse.parsers.cascade.model import Cascade
+from chunkparse.parsers.neural.model import NeuralParser
 
 
 def test_a_document(parser):
@@ -56,7 +56,8 @@ def test_rows_of_several_tokenised_sentences(parser):
     assert [(sentence["start"], sentence["end"]) for sentence in rows[0]["sentences"]] == [(0, 8), (9, 11)]
 
 
-def test_tags_steer_the_parse_and_a_mismatch_spoils_only_its_row(parser):
+def test_tags_steer_the_parse_and_a_mismatch_spoils_only_its_row():
+    parser = chunkparse.load("en-fast")
     tokens = pa.array([["a", "b"], ["Time", "flies"], ["c"], ["d"], ["Time", "flies"], None])
     tags = pa.array([["DT"], ["NN", "VBZ"], None, [None], ["NN", "NNS"], None])
     rows = parser.parse_arrow(tokens, tags).to_pylist()
@@ -67,14 +68,14 @@ def test_tags_steer_the_parse_and_a_mismatch_spoils_only_its_row(parser):
 
 def test_a_document_that_raises_harms_no_other(parser, monkeypatch):
     texts = pa.array(["One.", "Two.", "A poison pill.", "", "Five."])
-    expected, original = parser.parse_arrow(texts).to_pylist(), Cascade.parse
+    expected, original = parser.parse_arrow(texts).to_pylist(), NeuralParser.parse
 
     def fragile(self, tokens, tags=None):
         if "poison" in tokens.words():
             raise ValueError("poisoned")
         return original(self, tokens, tags)
 
-    monkeypatch.setattr(Cascade, "parse", fragile)
+    monkeypatch.setattr(NeuralParser, "parse", fragile)
     expected[2] = {"status": "error", "sentences": []}
     assert parser.parse_arrow(texts).to_pylist() == expected
 

@@ -32,7 +32,8 @@ def test_heads_and_functions(network):
     ]
 
 
-def test_given_tags_steer_the_parse_and_are_kept(network):
+def test_given_tags_steer_the_parse_and_are_kept():
+    network = chunkparse.load("en-accurate")
     tags = pa.array([["NN", "VBZ"], ["NN", "NNS"], ["odd", "VBZ"]])
     rows = network.parse_arrow(pa.array([["Time", "flies"]] * 3), tags).to_pylist()
     verb, noun, odd = (row["sentences"][0]["tree"] for row in rows)
@@ -47,9 +48,7 @@ def test_a_sentence_gets_the_same_bits_in_any_batch(network):
 
 
 def test_parsing_needs_no_pytorch():
-    program = (
-        "import sys, chunkparse; print(chunkparse.load('en-web').parse('Go.').status, 'torch' in sys.modules)"
-    )
+    program = "import sys, chunkparse; print(chunkparse.load('en-web').parse('Go.').status, 'torch' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "ok False\n"
 
 
@@ -66,6 +65,14 @@ def test_prune_drops_phrases_and_never_the_sentence():
 def test_they_clear_their_bars(cli, model):
     scores = json.loads(cli("evaluate", corpus("masc/dev.mrg.gz"), "--model", model, "--json").out)
     assert scores["f1"] >= 87.0 and scores["tag_accuracy"] >= 96.0
+
+
+def test_right_tags_help_en_web(cli):
+    guessed, given = (
+        json.loads(cli("evaluate", corpus("masc/dev.mrg.gz"), "--model=en-web", "--json", *options).out)
+        for options in ([], ["--gold-tags"])
+    )
+    assert given["tag_accuracy"] == 100 and given["f1"] > guessed["f1"] + 0.5
 
 
 @pytest.mark.parametrize("retype", [lower_case, title_case])

@@ -37,6 +37,6 @@ def run(cache, more="", **target):
 def test_cold_warm_and_without_avx_give_the_same_bits_and_it_compiles_for_arm(tmp_path):
     digest, how = run(tmp_path)
     assert how != "loaded"
-    on_arm = "print('smlal' in for_arm(fused))"
+    on_arm = "print('smull' in for_arm(fused))"
     assert run(tmp_path, on_arm, NUMBA_CPU_NAME="x86-64", NUMBA_CPU_FEATURES="") == [digest, "narrow", "True"]
     assert run(tmp_path) == [digest, "loaded"]
