@@ -1,7 +1,7 @@
 """python -m benchmarks.speed [CHECKOUT]: the shipped models against spaCy and OpenNLP, from raw text.
 
 Every round parses text that no earlier round has seen, so that no cache gains from repeats. CHECKOUT is another version
-of this project, such as the first release, whose models then run too.
+of this project, such as the first release, whose models then run too. SPACY_MODEL names spaCy's package or folder.
 """
 
 import json
@@ -99,7 +99,7 @@ def main(checkout: str = "") -> None:
     import spacy
 
     pin_to_one_core()
-    nlp = spacy.load("en_core_web_sm", enable=["tok2vec", "tagger", "parser"])
+    nlp = spacy.load(os.environ.get("SPACY_MODEL", "en_core_web_sm"), enable=["tok2vec", "tagger", "parser"])
     with ExitStack() as stack:
         timers = stack.enter_context(_timers(str(Path.cwd()), shipped_models()))
         if checkout:

@@ -1,8 +1,8 @@
 """Sixteen floats as one value in compiled code, with + - * / and the functions below.
 
 Nothing here fuses or reorders an operation, or calls the C library. So every CPU gives the same bits, however
-LLVM splits the vectors and whatever it inlines. numba's `fastmath` promises neither: a sum that it may reorder comes
-out one way in freshly compiled code and another in the cached copy.
+LLVM splits the vectors and whatever it inlines. numba's `fastmath` promises neither: arithmetic that it may rearrange
+rounds one way in freshly compiled code and another in the cached copy.
 
 Arrays have two dimensions, and rows with room for whole vectors.
 """
