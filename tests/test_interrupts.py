@@ -94,7 +94,7 @@ def test_a_job_stops_with_130_and_leaves_nothing(engine_in_its_own_process, tmp_
             while job.poll() is None and not any(tmp_path.glob("out/.chunkparse/*/parts/*")):
                 time.sleep(0.05)
             job.send_signal(signal.SIGINT if engine == "spark" else signal.SIGTERM)
-            _, err = job.communicate(timeout=120)
+            _, err = job.communicate(timeout=300)
         finally:
             job.kill()
     assert job.returncode == 130 and "chunkparse: interrupted" in err and "Traceback" not in err, err

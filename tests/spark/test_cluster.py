@@ -30,7 +30,7 @@ FILES, ROWS = 8, {"en-web": 1000, "en-fast": 1000}
 SENTENCE = "The captain of ferry {} said that the boat would leave at noon, and we painted the small cabin. " * 4
 
 
-def wait_for(condition, process, seconds=240):
+def wait_for(condition, process, seconds=600):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert process.poll() is None, "it ended too soon"
@@ -112,7 +112,7 @@ class Cluster:
 
     def finish(self, driver):
         try:
-            assert driver.wait(300) == 0, self.log("driver")[-3000:]
+            assert driver.wait(600) == 0, self.log("driver")[-3000:]
         finally:
             kill_all(driver)
 

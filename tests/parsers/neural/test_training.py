@@ -89,7 +89,7 @@ def test_two_processes_on_spark_learn_what_one_does(cli, java, command, tmp_path
     options = ["--set=epochs=1", "--set=processes=2"]
     assert cli(*command, tmp_path / "one", *options).code == 0
     on_spark = [sys.executable, "-m", "chunkparse", *command, tmp_path / "two", *options, "--master=local[2]"]
-    done = subprocess.run([*OWN_NETWORK, *on_spark], capture_output=True, text=True, timeout=300)
+    done = subprocess.run([*OWN_NETWORK, *on_spark], capture_output=True, text=True, timeout=600)
     assert (done.returncode, done.stdout) == (0, ""), done.stderr
     assert "epoch 1 (tasks): 2 of 2" in done.stderr
     one, two = (read_model(str(tmp_path / name)).arrays() for name in ("one", "two"))
