@@ -1,6 +1,7 @@
 """python -m benchmarks.frontier [TSURUOKA]: every parser's accuracy against its speed, from the tokens of masc/dev.
 
 The papers' parsers are trained on masc/train; TSURUOKA is a model from `benchmarks.tsuruoka`, to save the time.
+The plot goes to frontier.png.
 """
 
 import sys
@@ -11,7 +12,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from benchmarks.corpora import DATA, IMAGES
+from benchmarks.corpora import DATA
 from benchmarks.thin import Models
 from benchmarks.thin_speed import from_tokens
 from benchmarks.timing import OPENNLP, opennlp, pin_to_one_core, race
@@ -43,7 +44,7 @@ def _draw(points: Mapping[str, Point]) -> None:
                 axes.annotate(name, (point.speed, f1), xytext=(5, -3), textcoords="offset points", fontsize=8)
         axes.set(xscale="log", xlabel="tokens a second on one core", ylabel=f"F1 on {title}", xlim=(800, 5e6))
         axes.grid(alpha=0.3)
-    figure.savefig(IMAGES / "frontier.png", dpi=100)
+    figure.savefig("frontier.png", dpi=100)
 
 
 def main(tsuruoka: str = MODEL) -> None:
