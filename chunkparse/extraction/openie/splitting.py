@@ -235,7 +235,8 @@ def _by_conjunct(tree: Tree, triples: Array) -> Array:
         slot = slots[number] = _coordinated_slot(tree, triple)
         total += 1 if slot == _NO_SLOT else _count_conjuncts(tree, triple, _filler(triple, slot))
     rows, count = np.empty(total, r.TRIPLE), 0
-    for number, slot in enumerate(slots):
+    for number in range(len(slots)):
+        slot = slots[number]
         if slot == _NO_SLOT:
             rows[count] = triples[number]
             count += 1
