@@ -60,7 +60,7 @@ def pack_environment(folder):
     venv.create(folder / "env", symlinks=True)
     (packages,) = (folder / "env").glob("lib/python*/site-packages")
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
-    shutil.copytree(SHIPPED.parent, packages / "chunkparse", ignore=shutil.ignore_patterns("__pycache__", "*.npz"))
+    shutil.copytree(SHIPPED.parent, packages / "chunkparse", ignore=shutil.ignore_patterns("__pycache__", "arrays.npz"))
     (packages / "chunkparse" / "__pycache__").touch()
     subprocess.run(["tar", "-C", "env", "-czf", "env.tar.gz", "bin", "lib", "pyvenv.cfg"], cwd=folder, check=True)
     return folder / "env.tar.gz"
