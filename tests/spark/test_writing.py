@@ -35,9 +35,9 @@ def test_pieces_come_as_row_groups_fill_and_join_into_a_file(monkeypatch):
 
 @pytest.mark.parametrize("sizes", [[], [4], [5, 5]])
 def test_a_task_must_leave_one_file_of_the_length_that_it_wrote(sizes):
-    files = [Entry(f"/work/part-00001-{at}.txt", False, size, 0) for at, size in enumerate(sizes)]
+    files = [Entry(f"/staged/part-00001-{at}.txt", False, size, 0) for at, size in enumerate(sizes)]
     with pytest.raises(EngineFailure, match="did not leave one file"):
-        name_parts({1: _Account(Ledger(parts={"0": [("a", 1)]}), [""], 5)}, files, "/work")
+        name_parts({1: _Account(Ledger(parts={"0": [("a", 1)]}), [""], 5)}, files, "/staged")
 
 
 def test_all_writers_give_the_same_rows_and_types_and_follow_the_settings(cli, spark, tmp_path):
