@@ -26,6 +26,7 @@ from chunkparse.native.lanes import (
     vector_address,
 )
 from chunkparse.native.simd import I16, I32, I64, splat
+from chunkparse.native.weights import cache_aligned
 
 COARSE, FINE = 127, 4095  # the largest input. FINE times 127, times the 4,096 inputs of a wide layer, fits int32
 BLOCK = 64  # outputs are padded to a multiple of this
@@ -36,7 +37,6 @@ _HAS_VNNI = "+avx512vnni" in _FEATURES or "+avxvnni" in _FEATURES
 _SUMS_IN_VECTOR, _TILE_VECTORS = (16, 4) if "+avx512bw" in _FEATURES else (8, 2)
 _TILE_COLUMNS = _SUMS_IN_VECTOR * _TILE_VECTORS
 _BYTE_OFFSET = 128  # VNNI takes its inputs unsigned
-_CACHE_LINE = 64
 _LEAST_TOP = np.float32(1e-12)
 
 
@@ -63,14 +63,6 @@ def quantise(weights: Array) -> tuple[Array, Array]:
     return np.rint(weights / scales[:, None]).astype(np.int8), scales.astype(np.float32)
 
 
-def _aligned(values: Array, dtype: type) -> Array:
-    room = np.empty(values.size * np.dtype(dtype).itemsize + _CACHE_LINE, np.uint8)
-    start = -room.ctypes.data % _CACHE_LINE
-    aligned: Array = room[start : start - _CACHE_LINE].view(dtype).reshape(values.shape)
-    aligned[:] = values
-    return aligned
-
-
 def make_linear(weights: Array, scales: Array, biases: Array, limit: int) -> Linear:
     """From int8 weights by output and input."""
     in_bytes = _HAS_VNNI and limit == COARSE
@@ -78,8 +70,9 @@ def make_linear(weights: Array, scales: Array, biases: Array, limit: int) -> Lin
     padded = np.pad(weights, (more, (0, -weights.shape[1] % WIDTH)))
     panels = padded.reshape(-1, _TILE_COLUMNS, padded.shape[1] // run, run).transpose(0, 2, 1, 3)
     first_sums = padded.sum(axis=1, dtype=np.int32) * np.int32(-_BYTE_OFFSET if in_bytes else 0)
+    flat = np.ascontiguousarray(panels, np.int8 if in_bytes else np.int16).ravel()
     return Linear(
-        weights=_aligned(panels, np.int8 if in_bytes else np.int16),
+        weights=cache_aligned(flat).reshape(panels.shape),
         first_sums=first_sums.reshape(-1, _TILE_COLUMNS),
         scales=np.pad(scales, more).astype(np.float32).reshape(-1, _TILE_COLUMNS),
         biases=np.pad(biases, more).astype(np.float32).reshape(-1, _TILE_COLUMNS),

@@ -37,7 +37,7 @@ def padded(outcomes: int) -> int:
     return -(-outcomes // LANES) * LANES
 
 
-def _aligned(values: Array) -> Array:
+def cache_aligned(values: Array) -> Array:
     """A copy that starts on a cache line, so that a row touches as few lines as it can."""
     buffer = np.empty(values.nbytes + CACHE_LINE, np.uint8)
     skip = -buffer.ctypes.data % CACHE_LINE
@@ -47,7 +47,7 @@ def _aligned(values: Array) -> Array:
 
 
 def _weights(values: Array, scale: float, stride: int, width: int) -> Weights:
-    return Weights(_aligned(values), np.float32(scale), (len(values) - width) // stride + 1, stride, width)
+    return Weights(cache_aligned(values), np.float32(scale), (len(values) - width) // stride + 1, stride, width)
 
 
 def new_learner(size: int, width: int, stride: int, rate: float) -> Learner:
