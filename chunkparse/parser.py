@@ -179,9 +179,11 @@ class Parser:
         counts: Counter[str] = Counter()
         batches, start = [], 0
         for column in arrow_pieces(texts):
-            for rows, columns, _ in parse_and_extract(extractor, self._pipeline, column, counts):
-                batches.append(pa.record_batch([numbers(start + rows.astype(np.int64)), *columns], schema=schema))
-            start += len(column)
+            for piece, extracted in parse_and_extract(extractor, self._pipeline, column):
+                for rows, columns, _ in extracted:
+                    batches.append(pa.record_batch([numbers(start + rows.astype(np.int64)), *columns], schema=schema))
+                counts.update(piece.counts)
+                start += len(piece.result)
         for status, remedy in _REMEDIES.items():
             if count := counts[f"documents.{status}"]:
                 log.warning("no rows for %s with the status %s%s", counted(count, "text"), status, remedy)

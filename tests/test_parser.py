@@ -40,9 +40,10 @@ def test_parse_many_is_lazy(parser):
     ]
 
 
-@pytest.mark.parametrize(
-    "type_", [pa.large_string(), pa.binary(), pa.string_view(), pa.dictionary(pa.int8(), pa.string())]
-)
+VIEWS = [pa.string_view()] if hasattr(pa, "string_view") else []  # from pyarrow 16
+
+
+@pytest.mark.parametrize("type_", [pa.large_string(), pa.binary(), *VIEWS, pa.dictionary(pa.int8(), pa.string())])
 def test_every_type_of_text(parser, type_):
     texts = ["It rains.", None, "Où?"]
     assert parser.parse_arrow(pa.array(texts, type_)) == parser.parse_arrow(pa.array(texts))

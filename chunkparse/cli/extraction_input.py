@@ -1,6 +1,7 @@
 """The input of a command that extracts: a corpus, which is parsed in the same pass, or trees that are there."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import click
@@ -17,7 +18,6 @@ from chunkparse.jobs.table import Table
 from chunkparse.models.loading import configure_stored
 from chunkparse.support.errors import ChunkparseError
 
-_PLACE_IN_CONLLU = ("path", "line", "doc_id", "sent_id")  # its other columns are the text in several forms
 _ONLY_FOR_PARSING = {
     "overrides": "--set",
     "language": "--language",
@@ -54,15 +54,17 @@ class ExtractionInput:
             raise ChunkparseError("a treebank has its own trees; leave out --model")
         return False
 
+    @cached_property
+    def _reports(self) -> list[dict[str, Any]]:
+        return [report_in(self.engine.storage, folder) for folder in self.listing.folders]
+
     def report(self) -> dict[str, Any]:
         """Of the job that wrote the input; empty if there is none."""
-        first, *_ = (report_in(self.engine.storage, folder) for folder in self.listing.folders)
-        return first
+        return self._reports[0]
 
     def is_english_only(self) -> bool:
         """Whether each job that wrote the input left other languages out."""
-        reports = (report_in(self.engine.storage, folder) for folder in self.listing.folders)
-        return all(report.get("settings", {}).get("language") == "en" for report in reports)
+        return all(report.get("settings", {}).get("language") == "en" for report in self._reports)
 
     def from_parses(self, table: Table, text: str | None) -> Extract:
         for parameter, flag in _ONLY_FOR_PARSING.items():
@@ -80,7 +82,7 @@ class ExtractionInput:
     ) -> tuple[OnePass, Listing]:
         """The job, and the listing with what its reader needs to know of that."""
         configured = configure_stored(model, fetch_model(model, self.engine.storage), overrides)
-        if self.listing.source.format == "conllu" and table.keep is None:
-            table = replace(table, keep=_PLACE_IN_CONLLU)
-        job = OnePass.of(table, configured, columns.for_format(self.listing.source.format))
+        if table.keep is None:
+            table = replace(table, keep=self.listing.format.place_columns)
+        job = OnePass.of(table, configured, columns.for_format(self.listing.format))
         return job, replace(self.listing, source=job.parse.reading(self.listing.source))

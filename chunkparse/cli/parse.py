@@ -74,7 +74,7 @@ def parse(
         model = model_for(model, engine.storage, destination, mode)
         job = Parse(configure_stored(model, fetch_model(model, engine.storage), overrides), columns, keep)
         listing = list_input(engine.storage, source)
-        job = replace(job, columns=columns.for_format(listing.source.format))
+        job = replace(job, columns=columns.for_format(listing.format))
         listing = replace(listing, source=job.reading(listing.source))
         report = run_job(engine, job, listing, destination, mode, incremental, partition_by=partition_by)
     counts, speed = report["run"]["counts"], report["throughput"]["tokens_per_second"]

@@ -1,6 +1,5 @@
 """What every extraction provides, and running one over a column in pieces of bounded size."""
 
-from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple, Protocol
 
@@ -78,12 +77,10 @@ def extract_fresh(extractor: Extractor, piece: Piece, column: pa.Array) -> Itera
 
 
 def parse_and_extract(
-    extractor: Extractor, pipeline: Pipeline, column: pa.Array, counts: Counter[str]
-) -> Iterator[Rows]:
-    """From texts or tokens. `counts` gets those of the parse."""
+    extractor: Extractor, pipeline: Pipeline, column: pa.Array
+) -> Iterator[tuple[Piece, Iterator[Rows]]]:
+    """Each piece of a column of texts or tokens, and its rows, whose `documents` count from the piece's first."""
     start = 0
     for piece in pipeline.for_extraction().run(column):
-        counts.update(piece.counts)
-        for rows in extract_fresh(extractor, piece, column.slice(start, len(piece.result))):
-            yield rows._replace(documents=start + rows.documents)
+        yield piece, extract_fresh(extractor, piece, column.slice(start, len(piece.result)))
         start += len(piece.result)

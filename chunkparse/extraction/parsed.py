@@ -134,9 +134,10 @@ def _forest(sentences: pa.StructArray, chars: Array) -> tuple[Forest, pa.Array]:
     return forest, token["text"]
 
 
-def _check(forest: Forest, document_of: Array) -> None:
+def _check(forest: Forest, documents: Array) -> None:
     _, start, end, sentences = forest.tokens
-    in_order = ((start[1:] >= end[:-1]) | (document_of[1:] != document_of[:-1])).all()
+    steps_back = 1 + np.flatnonzero(start[1:] < end[:-1])
+    in_order = np.isin(steps_back, sentences[documents]).all()  # only a document's first token may
     is_placed = in_order and (start >= 0).all() and (start <= end).all()
     is_named = NONE not in forest.tags.ids and NONE not in forest.phrases["label"]
     if not (is_placed and is_named and _is_sound(forest.phrases, forest.offsets, sentences)):
@@ -147,7 +148,7 @@ def read_parsed(results: pa.Array, texts: pa.Array | None) -> Parsed:
     """Rows of a result column, which may have been stored and edited, with or without the text that was parsed."""
     documents, sentences = _elements(fields_of(results)["sentences"])
     forest, words = _forest(sentences, np.empty(0, np.uint32))
-    _check(forest, owners(forest.tokens.sentences[documents]))
+    _check(forest, documents)
     return _in_texts(forest, documents, texts, words)
 
 

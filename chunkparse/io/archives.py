@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, BinaryIO, Literal, NamedTuple, Self
 
-from chunkparse.io.footers import is_about_content
+from chunkparse.io.damage import as_damage
 from chunkparse.io.seekable import Seekable
 from chunkparse.support.compression import is_packed, open_unzipped, plain_suffix
 from chunkparse.support.errors import ChunkparseError, DamagedFile
@@ -31,11 +31,8 @@ Kind = Literal["zip", "tar"]
 @contextmanager
 def _reading(path: str) -> Iterator[None]:
     try:
-        yield
-    except _FAULTS as error:
-        if not is_about_content(error):
-            raise
-        raise DamagedFile(f"{path} is a damaged or truncated archive ({error}); copy it again") from None
+        with as_damage(_FAULTS, lambda cause: f"{path} is a damaged or truncated archive ({cause}); copy it again"):
+            yield
     except (NotImplementedError, RuntimeError) as error:  # a password, or a way of packing that Python lacks
         raise ChunkparseError(f"cannot read {path} ({error}); unpack it, and give its files") from None
 

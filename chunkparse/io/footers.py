@@ -8,6 +8,7 @@ from typing import BinaryIO, NamedTuple
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from chunkparse.io.damage import first_line, is_about_content
 from chunkparse.io.schemas import merge_schemas
 from chunkparse.io.storage import Entry, Workers, map_files
 from chunkparse.support.errors import ChunkparseError, DamagedFile
@@ -18,13 +19,7 @@ _OLD_CALENDAR = (b"org.apache.spark.legacyDateTime", b"org.apache.spark.legacyIN
 
 
 def unreadable(path: str, cause: object) -> DamagedFile:
-    first_line = str(cause).partition("\n")[0][:200]
-    return DamagedFile(f"cannot read {path} as Parquet ({first_line}); replace it or move it away")
-
-
-def is_about_content(error: Exception) -> bool:
-    """Of what pyarrow raises. A failure of the disk has a number."""
-    return not isinstance(error, MemoryError) and not getattr(error, "errno", None)
+    return DamagedFile(f"cannot read {path} as Parquet ({first_line(cause)}); replace it or move it away")
 
 
 @contextmanager

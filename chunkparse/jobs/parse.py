@@ -18,6 +18,7 @@ from chunkparse.batches.schema import DOCUMENT_STATUSES, OTHER_LANGUAGE, SENTENC
 from chunkparse.io.columns import Column, choose_column
 from chunkparse.io.corpus import PROBLEM, check_free, find_column, visible
 from chunkparse.io.formats import treebank
+from chunkparse.io.formats.format import Format
 from chunkparse.io.formats.records import SKIPPED
 from chunkparse.io.inputs import Source
 from chunkparse.models.loading import ConfiguredModel
@@ -41,9 +42,9 @@ class Columns:
         if not self.output:
             raise ChunkparseError("the output column needs a name, such as 'parse'")
 
-    def for_format(self, format_: str | None) -> "Columns":
-        """CoNLL-U comes as tokens, which are parsed unless a column is named."""
-        return replace(self, tokens="tokens") if format_ == "conllu" and not (self.text or self.tokens) else self
+    def for_format(self, format_: Format) -> "Columns":
+        """Unless a column is named, a format's own tokens are parsed."""
+        return self if self.text is not None or self.tokens is not None else replace(self, tokens=format_.tokens_column)
 
 
 def default_text_column(schema: pa.Schema) -> str:

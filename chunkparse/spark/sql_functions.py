@@ -14,7 +14,7 @@ from chunkparse.batches.arrays import from_strings, lists, numbers
 from chunkparse.batches.pipeline import concatenate
 from chunkparse.batches.reading import is_text, list_depth
 from chunkparse.batches.schema import is_result, result_type
-from chunkparse.extraction.extractor import SENTENCE, Extractor, Rows, check_parts, extract, extract_fresh
+from chunkparse.extraction.extractor import SENTENCE, Extractor, Rows, check_parts, extract, parse_and_extract
 from chunkparse.extraction.names import Names
 from chunkparse.extraction.parsed import Parsed, span_fields
 from chunkparse.extraction.patterns.pattern import Pattern
@@ -161,10 +161,8 @@ class ExtractFunction:
             return
         if not _is_parsable(column.type):
             raise ChunkparseError(f"{self.name} takes text, arrays of tokens or a parse, not {column.type}")
-        start = 0
-        for piece in self.model.pipeline().for_extraction().run(column):
-            yield len(piece.result), extract_fresh(extractor, piece, column.slice(start, len(piece.result)))
-            start += len(piece.result)
+        for piece, rows in parse_and_extract(extractor, self.model.pipeline(), column):
+            yield len(piece.result), rows
 
     def _arrays(self, length: int, extracted: Iterator[Rows]) -> pa.Array:
         row_type = self.type.value_type

@@ -136,7 +136,7 @@ def test_mistakes(refused, corpus, tmp_path):
 def test_no_cell_is_a_formula():
     risky = ["=A1", "+1", "-1", "@x", "\t1", "\r1", "\n=1", "  =1", "\uff1d1", "'=1", "''-1"]
     harmless = ["'tis", "a=b", "", '"=1"', " a"]
-    batch = pa.record_batch({"=name": risky + harmless, "number": [-1] * 16})
+    batch = pa.RecordBatch.from_pydict({"=name": risky + harmless, "number": [-1] * 16})
     header, *rows = csv.reader(io.StringIO(b"".join(csv_lines(batch.schema.names, [batch])).decode(), newline=""))
     assert header == ["'=name", "number"]
     assert rows == [[cell, "-1"] for cell in (*(f"'{each}" for each in risky), *harmless)]

@@ -13,18 +13,19 @@ from typing import Any, BinaryIO, ClassVar, NamedTuple
 import pyarrow as pa
 
 from chunkparse.io.corpus import Share
-from chunkparse.io.footers import is_about_content, open_parquet
+from chunkparse.io.damage import as_damage
+from chunkparse.io.footers import open_parquet
 from chunkparse.io.formats.blocks import BLOCK_BYTES, BLOCK_ROWS, is_dealt_to
 from chunkparse.io.formats.format import Findings, Format, Head, Opened, Reading
 from chunkparse.io.formats.names import distinct_fields, renamed
 from chunkparse.io.schemas import merge_schemas
 from chunkparse.support.compression import is_packed, open_unzipped
-from chunkparse.support.errors import DamagedFile
 from chunkparse.support.progress import log
 
 _ARROW_FILE_MAGIC = b"ARROW1"
 _END_OF_STREAM = b"\xff\xff\xff\xff\0\0\0\0"
 _PARQUET_ROWS = 256
+_FAULTS = (pa.ArrowException, OSError)
 
 
 class _Batches(NamedTuple):
@@ -83,17 +84,12 @@ class _Columnar(Format):
 
     @contextmanager
     def opening(self, file: BinaryIO, path: str) -> Iterator[_Batches]:
-        try:
-            with ExitStack() as stack:
-                yield self.batches(file, path, stack)
-        except (pa.ArrowException, OSError) as error:
-            if not is_about_content(error):
-                raise
-            cause = str(error).partition("\n")[0][:200]
-            raise DamagedFile(
-                f"cannot read {path} as {self.title} ({cause}); if it is truncated, copy it again, or else "
-                "check --format"
-            ) from None
+        remedy = "if it is truncated, copy it again, or else check --format"
+        with (
+            as_damage(_FAULTS, lambda cause: f"cannot read {path} as {self.title} ({cause}); {remedy}"),
+            ExitStack() as stack,
+        ):
+            yield self.batches(file, path, stack)
 
     def recognises(self, head: Head) -> bool:
         return re.match(self.magic, head.start) is not None

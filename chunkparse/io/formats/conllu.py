@@ -101,6 +101,8 @@ class Conllu(RecordFormat):
     name = "conllu"
     suffixes = (".conllu",)
     needs_survey = True  # for the encoding
+    tokens_column = "tokens"
+    place_columns = ("path", "line", "doc_id", "sent_id")  # its other columns are the text in several forms
 
     def recognises(self, head: Head) -> bool:
         lines = (line for line in head.text.split("\n") if line.strip() and not _NO_WORD.match(line))

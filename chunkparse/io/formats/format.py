@@ -79,6 +79,8 @@ class Format:
     is_plain: ClassVar[bool] = False  # any text is of this format
     needs_survey: ClassVar[bool] = False  # without a limit on rows
     later_columns: ClassVar[tuple[str, ...]] = ()  # those that an output of an earlier release may lack
+    tokens_column: ClassVar[str | None] = None  # if its files come as tokens, which are then parsed by default
+    place_columns: ClassVar[tuple[str, ...] | None] = None  # what extracted rows carry by default, if not the usual
     most_shares: ClassVar[int] = 64
     survey_shares: ClassVar[int] = 1
     by_line: ClassVar[bool] = False

@@ -10,7 +10,7 @@ import zipfile
 import zlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from functools import cached_property
@@ -21,13 +21,13 @@ from typing import Any, BinaryIO, NamedTuple
 import pyarrow as pa
 
 from chunkparse.io.corpus import Share
-from chunkparse.io.footers import is_about_content
+from chunkparse.io.damage import as_damage
 from chunkparse.io.formats.csv_header import column_names, find_header, header_columns
 from chunkparse.io.formats.format import Findings, Reading, Types
 from chunkparse.io.formats.record_files import RecordFormat, record_blocks
 from chunkparse.io.formats.records import LeftOut, Raw, Record
 from chunkparse.support.compression import is_packed, open_unzipped
-from chunkparse.support.errors import ChunkparseError, DamagedFile
+from chunkparse.support.errors import ChunkparseError
 
 _SHEET = "sheet"  # a column that is added, unless a sheet has one of that name
 _OLE = b"\xd0\xcf\x11\xe0"  # starts an .xls file, and a workbook with a password
@@ -45,16 +45,10 @@ def _check_installed() -> None:
         )
 
 
-@contextmanager
-def _reading(path: str) -> Iterator[None]:
-    try:
-        yield
-    except _FAULTS as error:
-        if not is_about_content(error):
-            raise
-        raise DamagedFile(
-            f"{path} is damaged, or no Excel workbook ({error}); copy it again, or save it as .xlsx"
-        ) from None
+def _reading(path: str) -> AbstractContextManager[None]:
+    return as_damage(
+        _FAULTS, lambda cause: f"{path} is damaged, or no Excel workbook ({cause}); copy it again, or save it as .xlsx"
+    )
 
 
 def _as_text(value: Any) -> str | None:
