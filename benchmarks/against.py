@@ -5,7 +5,6 @@ alone. `compile` goes from an empty cache to the first triple. A MODEL may be OU
 """
 
 import os
-import resource
 import statistics
 import subprocess
 import sys
@@ -23,7 +22,11 @@ AVX2 = {
     "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2,+f16c,+lzcnt,+popcnt,+sse4.2,+ssse3",
 }
 _PARTS, _ROUNDS, _WARM_UPS = 5, 15, 1
-_FIRST_TRIPLE = "import chunkparse; assert chunkparse.load().parse('Bees make honey.').extract_triples()"
+_FIRST_TRIPLE = """
+import os, time, chunkparse
+assert chunkparse.load().parse("Bees make honey.").extract_triples()
+print(f"{os.getcwd()}: {time.process_time():.0f} s of CPU")
+"""
 
 
 def _compare(what: str, ours: Pass, theirs: Pass) -> tuple[str, int, int, str]:
@@ -63,11 +66,8 @@ def first_triple(*checkouts: str) -> None:
             )
             for number, checkout in enumerate(checkouts)
         ]
-        for checkout, child in zip(checkouts, children):
-            usage: resource.struct_rusage
-            _, status, usage = os.wait4(child.pid, 0)
-            assert status == 0, f"{checkout} failed"
-            print(f"{checkout}: {usage.ru_utime + usage.ru_stime:.0f} s of CPU, {usage.ru_maxrss >> 10} MiB")
+        statuses = [child.wait() for child in children]
+    assert not any(statuses), "a checkout failed"
 
 
 def main(checkout: str, what: str, *models: str) -> None:

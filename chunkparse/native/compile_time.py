@@ -9,6 +9,14 @@ from numba.core import event
 from chunkparse.support.progress import log
 
 
+def _collect_once() -> None:
+    """What survives goes straight to the oldest generation. On the usual way there it would be searched twice more."""
+    gc.collect(0)
+    if not gc.get_freeze_count():
+        gc.freeze()
+        gc.unfreeze()
+
+
 class _Listener(event.Listener):
     """numba compiles under a lock, so its events come from one thread at a time."""
 
@@ -32,6 +40,7 @@ class _Listener(event.Listener):
             return
         began, was_collecting = self._open.pop()
         if was_collecting:
+            _collect_once()
             gc.enable()
         if not self._open:
             self.seconds += time.perf_counter() - began

@@ -4,7 +4,7 @@ A `kernel` is called from Python, once per batch; it may allocate, and it is cac
 or an `inline` function is called from compiled code. Those two may neither allocate nor return an array:
 in exchange they skip reference counting, which would otherwise cost more than their work.
 
-A kernel may also be called from another. `compiler.py` says what is compiled when, and what LLVM then makes of calls.
+A kernel may also be called from another. `compiler/` says what is compiled when, and what LLVM then makes of calls.
 
 None uses `fastmath`, under which a result can depend on whether a kernel was compiled or loaded. See `lanes.py`.
 """
@@ -31,7 +31,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _NUMBA_CHANGED = (ImportError, AttributeError, TypeError)  # what a new version may do to our use of its private names
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 try:
-    from chunkparse.native.compiler import compile_kernel, compile_routine
+    from chunkparse.native.compiler.dispatchers import compile_kernel, compile_routine
 except _NUMBA_CHANGED:
 
     def compile_kernel(function: Callable[..., Any], options: dict[str, Any]) -> Any:

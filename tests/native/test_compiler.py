@@ -4,8 +4,10 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
+from chunkparse.native.jit import kernel, routine
 from chunkparse.native.target import _X86_V3, _X86_V4, best_target
 from tests.support import ROOT
 
@@ -58,8 +60,39 @@ print(find_all(index_keys(keys), keys).sum(), numba.njit(lambda n: np.empty(n, n
     assert run(program, tmp_path).stdout == "1 3 True\n"
 
 
+@routine
+def _weighed(pair, steps):
+    """Both arguments get new values, on some paths only."""
+    while steps > 0:
+        if steps % 2:
+            pair = pair[1], pair[0]
+        steps -= 2
+    return 10 * pair[0][-1] + pair[1][0] + steps
+
+
+@routine
+def _handed_on(pair, steps):
+    return _weighed(pair, steps) - _weighed((pair[1][1:], pair[0]), 0)
+
+
+@kernel
+def _twice(pair, steps):
+    return _handed_on(pair, steps) + np.zeros(steps + 1).size
+
+
+@pytest.mark.parametrize("steps", range(5))
+def test_a_routine_treats_its_arguments_as_python_does(steps):
+    pair = np.array([1, 2]), np.array([3, 4, 5])
+    assert _twice(pair, steps) == _twice.py_func(pair, steps)
+
+
+def test_an_error_in_one_of_numbas_functions_reaches_python():
+    with pytest.raises(ValueError, match="negative dimensions"):
+        _twice((np.arange(2), np.arange(2)), -2)
+
+
 def test_numbas_own_compiler_serves_if_its_private_names_change(tmp_path):
-    rename = "import sys\nsys.modules['chunkparse.native.compiler'] = None\n"
+    rename = "import sys\nsys.modules['chunkparse.native.compiler.lowering'] = None\n"
     assert run(f"{rename}{SMALL_KERNEL}print(type(_insert).__name__)", tmp_path).stdout == "CPUDispatcher\n"
 
 
