@@ -5,10 +5,23 @@ from dataclasses import replace
 import numpy as np
 
 from chunkparse.batches.method import Method
+from chunkparse.native.jit import Array, kernel
 from chunkparse.trees.forest import PHRASE, Forest, Tags
-from chunkparse.trees.tokens import Tokens, offsets_of, owners
+from chunkparse.trees.tokens import Tokens, offsets_of
 
 MARKUP_TAG = "NFP"  # the treebanks' tag for punctuation with no function in the sentence
+
+
+@kernel
+def _count_markup_too(phrases: Array, offsets: Array, words: Array, first_words: Array, first_tokens: Array) -> None:
+    """Renumber the phrases' words as tokens of their sentences. `words` gives each word's token in the batch."""
+    for sentence in range(len(offsets) - 1):
+        word, token = first_words[sentence], first_tokens[sentence]
+        for number in range(offsets[sentence], offsets[sentence + 1]):
+            phrase = phrases[number]
+            phrase.first = words[word + phrase.first] - token
+            phrase.last = words[word + phrase.last] - token
+            phrase.head = words[word + phrase.head] - token
 
 
 def parse_as_meant(method: Method, typed: Tokens, meant: Tokens, span: slice) -> Forest:
@@ -27,16 +40,13 @@ def parse_as_meant(method: Method, typed: Tokens, meant: Tokens, span: slice) ->
     words = np.flatnonzero(is_word)
     sentences = offsets_of(is_word)[typed.sentences]
     has_words = np.diff(sentences) > 0  # a method takes no empty sentence
-    forest = method.parse(Tokens(meant.chars, start[words], end[words], np.unique(sentences)))
+    forest = method.parse(Tokens(meant.chars, start[words], end[words], sentences[np.append(True, has_words)]))
 
     names = forest.tags.names if MARKUP_TAG in forest.tags.names else (*forest.tags.names, MARKUP_TAG)
     tags = np.full(len(start), names.index(MARKUP_TAG), forest.tags.ids.dtype)
     tags[words] = forest.tags.ids
-    phrases = forest.phrases.copy()
     offsets = forest.offsets[offsets_of(has_words)]
-    sentence = owners(offsets)
-    for field in ("first", "last", "head"):
-        phrases[field] = words[sentences[sentence] + phrases[field]] - typed.sentences[sentence]
+    _count_markup_too(forest.phrases, offsets, words, sentences, typed.sentences)
     complete = np.zeros(len(has_words), bool)
     complete[has_words] = forest.complete
-    return replace(forest, tokens=typed, tags=Tags(tags, names), phrases=phrases, offsets=offsets, complete=complete)
+    return replace(forest, tokens=typed, tags=Tags(tags, names), offsets=offsets, complete=complete)

@@ -31,7 +31,6 @@ from chunkparse.native.tiles import TILE_ROWS, TileWriter, whole_tiles
 from chunkparse.native.weights import cache_aligned
 
 COARSE, FINE = 127, 4095  # the largest input. FINE times 127, times the 4,096 inputs of a wide layer, fits int32
-BLOCK = 64  # outputs are padded to a multiple of this
 # A tile's sums fill half the vector registers. Its size changes no result.
 _SUMS_IN_VECTOR, _TILE_VECTORS = (16, 4) if SUMS_IN_REGISTER == 16 else (8, 2)
 _TILE_COLUMNS = _SUMS_IN_VECTOR * _TILE_VECTORS
@@ -66,7 +65,7 @@ def make_linear(weights: Array, scales: Array, biases: Array, limit: int) -> Lin
     """From int8 weights by output and input."""
     in_bytes = HAS_VNNI and limit == COARSE
     run = 4 if in_bytes else 2
-    more = (0, -len(weights) % BLOCK)
+    more = (0, -len(weights) % _TILE_COLUMNS)
     padded = np.pad(weights, (more, (0, -weights.shape[1] % WIDTH)))
     panels = padded.reshape(-1, _TILE_COLUMNS, padded.shape[1] // run, run).transpose(0, 2, 1, 3)
     first_sums = padded.sum(axis=1, dtype=np.int32) * np.int32(-_BYTE_OFFSET if in_bytes else 0)

@@ -7,6 +7,7 @@ import numpy as np
 
 from chunkparse.native.hashing import ABSENT, SEED, KeyIndex, find, index_keys, mix
 from chunkparse.native.jit import Array, Record, inline, kernel, routine
+from chunkparse.native.lookup import find_all
 from chunkparse.text.characters import (
     DIGIT,
     EMOJI,
@@ -112,7 +113,8 @@ def _spell(letters: Alphabet, chars: Array, word: Record) -> None:
 
 
 @routine
-def _describe(lexicon: Lexicon, tokens: Tokens, words: Array) -> None:
+def _spell_all(lexicon: Lexicon, tokens: Tokens, words: Array, keys: Array) -> None:
+    """Each word gets two keys: in lower case, and as it is."""
     letters, targets = lexicon.letters, lexicon.alias_targets
     for token in range(len(words)):
         chars = tokens.chars[tokens.start[token] : tokens.end[token]]
@@ -122,11 +124,15 @@ def _describe(lexicon: Lexicon, tokens: Tokens, words: Array) -> None:
         if alias != ABSENT:
             chars = targets.chars[targets.start[alias] : targets.end[alias]]
             cased_key, key = word_keys(letters, chars)
-        word = words[token]
-        lower = lexicon.entries[find(lexicon.lookup, key)]
-        cased = lower if cased_key == key else lexicon.entries[find(lexicon.lookup, cased_key)]
-        _spell(letters, chars, word)
-        word.form = key if lower.count else UNKNOWN
+        keys[2 * token], keys[2 * token + 1] = key, cased_key
+        _spell(letters, chars, words[token])
+
+
+@routine
+def _add_entries(entries: Array, keys: Array, positions: Array, words: Array) -> None:
+    for token in range(len(words)):
+        word, lower, cased = words[token], entries[positions[2 * token]], entries[positions[2 * token + 1]]
+        word.form = keys[2 * token] if lower.count else UNKNOWN
         word.count, word.sure, word.foreign = lower.count, cased.sure, 0
         word.usual = cased.usual if cased.usual else lower.usual
         word.cluster = cased.cluster if cased.cluster else lower.cluster
@@ -135,7 +141,8 @@ def _describe(lexicon: Lexicon, tokens: Tokens, words: Array) -> None:
 
 @kernel
 def describe(lexicon: Lexicon, tokens: Tokens) -> Array:
-    """One WORD per token."""
-    words = np.empty(len(tokens.start), WORD)
-    _describe(lexicon, tokens, words)
+    """One WORD per token. It takes three loops, so that the CPU can overlap its waits for rare words' entries."""
+    words, keys = np.empty(len(tokens.start), WORD), np.empty(2 * len(tokens.start), np.int64)
+    _spell_all(lexicon, tokens, words, keys)
+    _add_entries(lexicon.entries, keys, find_all(lexicon.lookup, keys), words)
     return words

@@ -5,6 +5,7 @@ import pytest
 
 from chunkparse.native.jit import kernel
 from chunkparse.native.lanes import WIDTH, best_column, exp2, largest_of, load, log2, store, sum_of, tanh
+from chunkparse.native.squares import store_rectified_columns
 
 
 @kernel
@@ -17,6 +18,11 @@ def _functions(values):
         store(out, 2, column, tanh(lanes))
         out[3, column], out[3, column + 1] = sum_of(lanes), largest_of(lanes)
     return out
+
+
+@kernel
+def _square(values, row, out):
+    store_rectified_columns(values, row, 3, out, 1, 2)
 
 
 @kernel
@@ -40,3 +46,13 @@ def test_the_best_column_is_the_first_and_never_padding(count):
         scores = np.random.default_rng(seed).integers(-9, 0, (1, 48)).astype(np.float32)
         scores[0, count:] = 0
         assert _best(scores, count) == scores[0, :count].argmax()
+
+
+@pytest.mark.parametrize("dtype", [np.int16, np.float32])
+@pytest.mark.parametrize("row", [0, 2, 15])
+def test_a_square_is_transposed_and_rectified_and_repeats_the_last_row(dtype, row):
+    values = np.random.default_rng(0).integers(-999, 999, (20, 20)).astype(dtype)
+    out, expected = np.full((2, 18, 19), -1, np.float32)
+    _square(values, row, out)
+    expected[1:17, 2:18] = values[np.arange(row, row + WIDTH).clip(max=19), 3:19].T.clip(min=0)
+    assert (out == expected).all()

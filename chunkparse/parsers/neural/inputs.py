@@ -11,6 +11,7 @@ from chunkparse.native.hashing import ABSENT, SEED, KeyIndex, index_keys, mix, s
 from chunkparse.native.jit import Array, Record, inline, kernel, routine, wide
 from chunkparse.native.lanes import WIDTH, load, repeated, store
 from chunkparse.native.lookup import find_all
+from chunkparse.native.simd import prefetch
 from chunkparse.tagging.tagger import Tagged
 from chunkparse.tagging.words import UNKNOWN
 from chunkparse.text.characters import string_keys, token_keys
@@ -23,6 +24,7 @@ FORM, GIVEN, FOREIGN = 0, FEATURES - 2, FEATURES - 1  # columns
 MARK_ROWS = 2  # the start mark and the stop mark come first among embedded words
 VECTOR_SCALE = 1 / 4  # a stored unit, in standard deviations; coarse, since noise this small costs nothing
 _VECTOR_LIMIT = 15
+_WORDS_AHEAD = 4
 
 
 class Inputs(NamedTuple):
@@ -173,6 +175,10 @@ def distinct_words(tokens: Tokens, given: Array) -> tuple[Tokens, Array, Array]:
 def _embed_words(embeddings: Embeddings, inputs: Inputs, out: Array) -> None:
     table, scales, vectors = embeddings
     for word in range(len(inputs.rows)):
+        for later in inputs.rows[min(word + _WORDS_AHEAD, len(inputs.rows) - 1)]:
+            prefetch(scales, later)
+            prefetch(table, later * table.shape[1])
+            prefetch(table, (later + 1) * table.shape[1] - 1)
         for column in range(0, table.shape[1], WIDTH):
             total = repeated(0)
             for feature in range(FEATURES):

@@ -7,6 +7,7 @@ import numpy as np
 from chunkparse.native.jit import Array, kernel, routine
 from chunkparse.native.lanes import WIDTH, at_least, first_lanes, load, repeated, store, whole_vectors
 from chunkparse.native.simd import lowest_bit
+from chunkparse.native.squares import store_rectified_columns
 from chunkparse.parsers.neural.chart import Chart, inside, new_chart, outside
 from chunkparse.parsers.neural.forward import Readings
 
@@ -33,10 +34,9 @@ class Pairing(NamedTuple):
 def multiply_ends(readings: Readings, base: int, length: int, ends: Array, products: Array) -> None:
     """products[first, last], for the sentence whose start mark is at `base`. `ends` is room, by column and token."""
     starts = readings.starts
-    for token in range(length):
-        end = readings.gaps[base + token + 1, len(ends) :]
-        for column in range(len(ends)):
-            ends[column, token] = max(np.float32(end[column]), np.float32(0))
+    for token in range(0, length, WIDTH):
+        for column in range(0, len(ends), WIDTH):
+            store_rectified_columns(readings.gaps, base + token + 1, len(ends) + column, ends, column, token)
     for first in range(0, length, _AT_ONCE):
         row, last_row = base + first, base + length
         row2, row3, row4 = min(row + 1, last_row), min(row + 2, last_row), min(row + 3, last_row)
