@@ -1,7 +1,8 @@
 """python -m benchmarks.spark_job [MILLIONS [CORES [OPTION ...]]]: the whole `parse` job, and its workers' peak memory.
 
 The corpus is ewt/train, repeated to about that many million tokens in one Parquet file per million. Name a model
-as --model=NAME. With --long, the documents are the long ones of masc/raw-train.
+as --model=NAME. With --long, the documents are the long ones of masc/raw-train. With --spare-core, the job has one core
+more than it has tasks at a time.
 """
 
 import json
@@ -23,7 +24,7 @@ from benchmarks.corpora import long_documents, tokens_of, web_documents
 from benchmarks.timing import race, timed
 from chunkparse.models.loading import DEFAULT_MODEL
 
-_LONG = "--long"
+_LONG, _SPARE = "--long", "--spare-core"
 
 
 def write_corpus(folder: Path, texts: list[str], millions: int) -> None:
@@ -53,8 +54,8 @@ class Run(NamedTuple):
     report: dict[str, Any]
 
 
-def run_parse(corpus: Path, output: Path, cores: int, *options: str) -> Run:
-    command = [sys.executable, "-m", "chunkparse", "parse", str(corpus), str(output), f"--master=local[{cores}]"]
+def run_job(name: str, corpus: Path, output: Path, cores: int, *options: str) -> Run:
+    command = [sys.executable, "-m", "chunkparse", name, str(corpus), str(output), f"--master=local[{cores}]"]
     started, peak = time.monotonic(), 0
     with subprocess.Popen([*command, *options]) as job:
         while job.poll() is None:
@@ -69,14 +70,16 @@ def _in_process(model: str, texts: list[str]) -> int:
 
 
 def main(millions: str = "50", cores: str = "2", *options: str) -> None:
-    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: int(cores)])  # the JVM too gets no more than these
+    allowed = sorted(os.sched_getaffinity(0))[: int(cores) + (_SPARE in options)]
+    os.sched_setaffinity(0, allowed)  # the JVM too gets no more than these
+    job_options = [each for each in options if each not in (_LONG, _SPARE)]
     model = next((each.partition("=")[2] for each in options if each.startswith("--model=")), DEFAULT_MODEL)
     texts = long_documents() if _LONG in options else [document.text for document in web_documents("train")]
     with tempfile.TemporaryDirectory() as scratch:
         corpus, output = Path(scratch, "corpus"), Path(scratch, "parsed")
         write_corpus(corpus, texts, int(millions))
         before = _in_process(model, texts)
-        seconds, peak, report = run_parse(corpus, output, int(cores), *(each for each in options if each != _LONG))
+        seconds, peak, report = run_job("parse", corpus, output, int(cores), *job_options)
         after = _in_process(model, texts)
         sizes = [file.stat().st_size for file in output.glob("*.parquet")]
     alone = (before + after) // 2

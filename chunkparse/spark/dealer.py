@@ -18,13 +18,13 @@ from chunkparse.io.storage import LocalStorage, Storage, is_local
 from chunkparse.spark.frames import map_batches
 from chunkparse.spark.gateway import store_behind
 from chunkparse.spark.session import Spark
-from chunkparse.spark.workers import Batches, use_one_thread
+from chunkparse.spark.workers import Batches, begin_task
 
 Work = Callable[[Any, Storage], Iterable[Any]]
 
 
 def _run(work: Work, items: Broadcast[list[bytes]], pipes_output: bool, ticket: str) -> Iterator[Any]:
-    use_one_thread()
+    begin_task()
     number, _, address = ticket.partition(" ")
     item = pickle.loads(zlib.decompress(items.value[int(number)]))
     if not address:

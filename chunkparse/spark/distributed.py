@@ -9,11 +9,11 @@ from typing import Any
 from pyspark.ml.torch.distributor import TorchDistributor
 from pyspark.sql import SparkSession
 
-from chunkparse.spark.workers import use_one_thread
+from chunkparse.spark.workers import begin_task
 
 
 def _member(function: Callable[[Any, int, int], Any], shared: Any) -> Any:
-    use_one_thread()
+    begin_task()
     from torch import distributed
 
     distributed.init_process_group("gloo")

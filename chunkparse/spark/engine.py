@@ -46,7 +46,7 @@ from chunkparse.spark.masters import is_local_master
 from chunkparse.spark.progress import showing_progress
 from chunkparse.spark.session import Spark, count_cores, stays_on_this_machine
 from chunkparse.spark.settings import Settings
-from chunkparse.spark.workers import Batches, this_partition, use_one_thread
+from chunkparse.spark.workers import Batches, begin_task, this_partition
 from chunkparse.support.compression import PACKED_SUFFIXES
 from chunkparse.support.errors import ChunkparseError, EngineFailure
 from chunkparse.support.progress import log
@@ -270,7 +270,7 @@ class SparkEngine:
         broadcast = context.broadcast((shared,))
 
         def task(item: Item) -> Result:
-            use_one_thread()
+            begin_task()
             return function(broadcast.value[0], item)
 
         with self.running(what):
@@ -290,12 +290,12 @@ class SparkEngine:
         broadcast = context.broadcast((shared,))
 
         def map_task(numbered: tuple[Item, int]) -> Iterator[tuple[Any, tuple[tuple[int, int], Value]]]:
-            use_one_thread()
+            begin_task()
             for order, (key, value) in enumerate(mapper(broadcast.value[0], numbered[0])):
                 yield key, ((numbered[1], order), value)
 
         def reduce_task(group: tuple[Any, Iterable[tuple[tuple[int, int], Value]]]) -> tuple[Key, Result]:
-            use_one_thread()
+            begin_task()
             values = [value for _, value in sorted(group[1], key=lambda pair: pair[0])]
             return group[0], reducer(broadcast.value[0], group[0], values)
 

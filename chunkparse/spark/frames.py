@@ -19,7 +19,7 @@ from chunkparse.jobs.parse import Columns, Parse
 from chunkparse.models.loading import DEFAULT_MODEL
 from chunkparse.spark.arguments import ColumnArgument, Inputs
 from chunkparse.spark.models import ModelArgument, model_for
-from chunkparse.spark.workers import Batches, use_one_thread
+from chunkparse.spark.workers import Batches, begin_task
 from chunkparse.support.errors import ChunkparseError
 
 _FLAG = re.compile(r"--(keep|\w+-column)\b")
@@ -42,7 +42,7 @@ def map_batches(
     names = [field.name for field in fields]
 
     def task(batches: Iterable[pa.RecordBatch]) -> Batches:
-        use_one_thread()
+        begin_task()
         return (pa.record_batch(columns, names) for columns in function(iter(batches)))
 
     # mapInArrow looks columns up by name, and fails on names with dots.

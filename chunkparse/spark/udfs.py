@@ -13,7 +13,7 @@ from pyspark.sql.pandas.types import from_arrow_type
 
 from chunkparse.batches.schema import field_names, result_type, sentence_type
 from chunkparse.spark.sql_functions import SqlFunction
-from chunkparse.spark.workers import use_one_thread
+from chunkparse.spark.workers import begin_task
 
 _FIRST_WITH_ARROW_UDFS = (4, 1)
 
@@ -58,12 +58,12 @@ def as_udf(function: SqlFunction, on_arrow: bool) -> Any:
     """Spark tells the kind of a UDF by its type hints. It takes any number of arguments, whatever they say."""
 
     def over_arrow(batches: Iterator[pa.Array]) -> Iterator[pa.Array]:
-        use_one_thread()
+        begin_task()
         for batch in batches:
             yield from function(_arguments(batch))
 
     def over_pandas(batches: Iterator[pd.Series]) -> Iterator[pd.Series]:
-        use_one_thread()
+        begin_task()
         for batch in batches:
             arguments = [_from_pandas(values) for values in _arguments(batch)]
             yield from map(_to_pandas, function(arguments))

@@ -1,7 +1,9 @@
 """What runs in Spark's Python workers."""
 
 import functools
+import gc
 import os
+import sys
 from collections.abc import Iterator
 from typing import Any
 
@@ -25,12 +27,26 @@ class ByPartition(AccumulatorParam[dict[int, Any]]):
 
 
 @functools.cache
-def use_one_thread() -> None:
+def _use_one_thread() -> None:
     """Spark gives a task one core. The variables reach libraries that are not loaded yet."""
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
     threadpool_limits(1)
     pa.set_cpu_count(1)
     pa.set_memory_pool(pa.system_memory_pool())  # so that numpy can reuse what Arrow frees
+
+
+@functools.cache
+def _freeze_objects(module_count: int) -> None:
+    """Spark searches a worker for cycles after every task, which takes a sixth of a second once numba is loaded.
+
+    A frozen object is never searched, so we freeze only when there are new modules, and not each task's leavings.
+    """
+    gc.freeze()
+
+
+def begin_task() -> None:
+    _use_one_thread()
+    _freeze_objects(len(sys.modules))
 
 
 def this_partition() -> int:

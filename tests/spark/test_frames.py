@@ -25,7 +25,7 @@ from chunkparse.models.loading import DEFAULT_MODEL
 from chunkparse.models.store import ARCHIVE
 from chunkparse.spark import extract_phrases, extract_triples, models, parse, register, udfs
 from chunkparse.spark.models import model_for
-from chunkparse.spark.workers import use_one_thread
+from chunkparse.spark.workers import begin_task
 from tests.support import FIXTURES, ROOT, require
 
 TEXTS = ["The cat ate a fish. Ann sold a boat.", None, "", "Zoë painted the small cabin."]
@@ -142,7 +142,7 @@ def test_a_worker_builds_the_model_once_and_uses_one_thread(session):
 
         import threadpoolctl
 
-        use_one_thread()
+        begin_task()
         method = model.pipeline().method
         # Holding on to the first keeps a second from getting its address.
         first = vars(threadpoolctl).setdefault("first_method", method)
