@@ -46,6 +46,8 @@ _DEFAULTS = {
     "spark.sql.parquet.datetimeRebaseModeInWrite": "CORRECTED",
     "spark.sql.parquet.int96RebaseModeInRead": "CORRECTED",
     **{f"spark.executorEnv.{name}": "1" for name in THREAD_VARIABLES},
+    # The Parquet writer takes Arrow's first allocator, whichever a worker sets later, and that one keeps 50 MB.
+    "spark.executorEnv.ARROW_DEFAULT_MEMORY_POOL": "system",
 }
 _ON_ONE_MACHINE = {
     "spark.driver.host": "127.0.0.1",
