@@ -5,5 +5,5 @@ from chunkparse.parser import Parser, load
 from chunkparse.support.errors import ChunkparseError
 from chunkparse.trees.glossary import explain
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["ChunkparseError", "Document", "Parser", "Phrase", "Sentence", "Token", "explain", "load"]
