@@ -28,5 +28,6 @@ for row in pq.read_table(parsed).sort_by("id").slice(0, 3).to_pylist():
         print(row["id"], sentence["tree"])
 
 print("\nThe surest facts:")
-for fact in pq.read_table(facts).sort_by([("confidence", "descending")]).slice(0, SHOWN_FACTS).to_pylist():
-    print(fact["subject"], "not " * fact["negated"] + fact["predicate"], fact["object"], sep=" | ")
+affirmed = pq.read_table(facts, filters=[("negated", "=", False)])
+for fact in affirmed.sort_by([("confidence", "descending")]).slice(0, SHOWN_FACTS).to_pylist():
+    print(fact["subject"], fact["predicate"], fact["object"], sep=" | ")
