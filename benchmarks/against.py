@@ -12,15 +12,11 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from benchmarks.checkouts import SENTENCE, checkout_timers, on_new_text
+from benchmarks.checkouts import AVX2, SENTENCE, checkout_timers, on_new_text
 from benchmarks.corpora import long_documents
 from benchmarks.timing import Pass, pin_to_one_core
 from chunkparse.support.tables import table
 
-AVX2 = {
-    "NUMBA_CPU_NAME": "haswell",
-    "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2,+f16c,+lzcnt,+popcnt,+sse4.2,+ssse3",
-}
 _PARTS, _ROUNDS, _WARM_UPS = 5, 15, 1
 _FIRST_TRIPLE = """
 import os, time, chunkparse

@@ -29,7 +29,7 @@ _PACKAGES = (
     *("libc6", "libgcc-s1", "libstdc++6", "zlib1g", "libexpat1", "libssl3", "libffi8", "libbz2-1.0", "liblzma5"),
     "libuuid1",
 )
-_WHEELS = ("numba", "llvmlite", "numpy", "pyarrow", "threadpoolctl", "tqdm", "backports.zstd")
+_WHEELS = ("numba", "llvmlite", "numpy", "pyarrow", "regex", "threadpoolctl", "tqdm", "backports.zstd")
 # qemu shows its guest the host's /proc/cpuinfo, from which LLVM would learn nothing.
 _GRAVITON_2 = {"NUMBA_CPU_FEATURES": "+neon,+dotprod,+lse"}
 _FUSED: Any = _parse_in_groups

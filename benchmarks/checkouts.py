@@ -15,6 +15,10 @@ from benchmarks.timing import Pass
 from chunkparse.extraction.names import SHIPPED_NAMES
 from chunkparse.models.store import shipped_models
 
+AVX2 = {
+    "NUMBA_CPU_NAME": "haswell",
+    "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2,+f16c,+lzcnt,+popcnt,+sse4.2,+ssse3",
+}
 SENTENCE, _CALLS = "The soup is cold.", 200
 Timer = Callable[..., float]  # seconds to parse some documents, or for one call on a sentence; `read` takes its tree
 _TIMER = f"""

@@ -1,7 +1,7 @@
 """python -m benchmarks.speed: the shipped models against spaCy and OpenNLP, from raw text.
 
 Every round parses text that no earlier round has seen, so that no cache gains from repeats. SPACY_MODEL names
-spaCy's package or folder.
+spaCy's package or folder. On a CPU with AVX-512, each model also runs as it is compiled for AVX2 alone.
 """
 
 import importlib.util
@@ -15,13 +15,15 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from benchmarks.checkouts import SENTENCE, Timer, checkout_timers, on_new_text, parsers
+from benchmarks.checkouts import AVX2, SENTENCE, Timer, checkout_timers, on_new_text, parsers
 from benchmarks.corpora import long_documents, tokens_of, web_documents
 from benchmarks.opennlp import opennlp
 from benchmarks.timing import OPENNLP, pin_to_one_core, race, speed_table, timed
+from chunkparse.native.target import target
 from chunkparse.support.tables import table
 
 _ROUNDS, _WARM_UPS = 5, 2
+_JVM_WARM_UPS = 12  # on one core, Java compiles for that long
 _SLOW_SHARE = 4  # the peers get one part in this many of a round's text, to save time
 
 
@@ -34,6 +36,8 @@ def _race_on(texts: list[str], timers: dict[str, Timer], nlp: Any) -> None:
     tokens = tokens_of(pa.array(parts[0]))
     sample = tokens.select(np.arange(0, tokens.sentence_count, _SLOW_SHARE))
     with opennlp(sample) as peer:
+        for _ in range(_JVM_WARM_UPS):
+            peer()
         speeds = race(contestants | {OPENNLP: lambda: peer() / len(sample.start)}, 1, _ROUNDS, _WARM_UPS)
     size = len(tokens.start)
     print(
@@ -54,7 +58,12 @@ def _spacy() -> Any:
 def main() -> None:
     pin_to_one_core()
     nlp = _spacy()
-    with checkout_timers(str(Path.cwd()), parsers()) as timers:
+    narrower = parsers() if target().name.startswith("avx512") else []
+    with (
+        checkout_timers(str(Path.cwd()), parsers()) as own,
+        checkout_timers(str(Path.cwd()), narrower, **AVX2) as with_avx2,
+    ):
+        timers = own | {f"{name}, AVX2": timer for name, timer in with_avx2.items()}
         _race_on([document.text for split in ("train", "dev") for document in web_documents(split)], timers, nlp)
         _race_on(long_documents(), timers, nlp)
         calls = race({name: partial(timer, SENTENCE) for name, timer in timers.items()}, 1, _ROUNDS, _WARM_UPS)
