@@ -23,13 +23,15 @@ SLOW = (
     "tests/test_interrupts.py",
     "tests/test_parser.py::test_a_second_process_compiles_nothing_and_imports_no_heavy_library",
     "tests/test_stored_formats.py::test_a_model_parses_as_it_did[v2-teacher]",
+    "tests/test_stored_formats.py::test_a_model_parses_as_it_did[v3-names-teacher]",
     "tests/trees/test_negra.py",
 )
 
 
 def starts_spark(item):
     parameters = item.callspec.params if hasattr(item, "callspec") else {}
-    return "java" in item.fixturenames or parameters.get("engine") == "spark"
+    is_marked = item.get_closest_marker("spark") is not None
+    return is_marked or "java" in item.fixturenames or parameters.get("engine") == "spark"
 
 
 def is_slow(item):
