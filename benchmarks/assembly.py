@@ -17,7 +17,7 @@ import pyarrow as pa
 from llvmlite import binding
 
 import chunkparse
-from benchmarks.against import AVX2
+from benchmarks.checkouts import AVX2
 from benchmarks.corpora import web_documents
 from chunkparse.parsers.cascade import decoding
 from chunkparse.parsers.neural.decoding import _parse_in_groups as network

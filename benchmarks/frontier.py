@@ -29,9 +29,9 @@ _CASCADE = "out/cascade"
 _TEACHER = "teacher"
 _FLAT = "en-chunk"
 _THOROUGH = f"OpenNLP, beam {DEFAULT_BEAM}"
-_LEFT, _BELOW = ((-5, -3), "right"), ((0, -12), "center")
-_CROWDED = {"thin-baseline": _LEFT, "en-fast": _LEFT, "en-accurate": _LEFT, "en-web": ((0, 5), "center")}
-_CROWDED |= {OPENNLP: _BELOW}
+# Where a label stands: its offset in points, and its alignment. Those that would collide move from the right.
+_RIGHT, _LEFT, _ABOVE, _BELOW = ((5, -3), "left"), ((-5, -3), "right"), ((0, 5), "center"), ((0, -12), "center")
+_CROWDED = {"thin-baseline": _LEFT, "en-fast": _LEFT, "en-accurate": _LEFT, "en-web": _ABOVE, OPENNLP: _BELOW}
 
 
 class Point(NamedTuple):
@@ -47,9 +47,8 @@ def _draw(points: Mapping[str, Point]) -> None:
         for name, point in points.items():
             if (f1 := point[column]) is not None:
                 colour = "C0" if name in (*parsers(), _TEACHER) else "C3" if name.startswith("OpenNLP") else "C7"
-                axes.plot(point.times_opennlp, f1, "o", color=colour)
-                offset, side = _CROWDED.get(name, ((5, -3), "left"))
-                place = point.times_opennlp, f1
+                place, (offset, side) = (point.times_opennlp, f1), _CROWDED.get(name, _RIGHT)
+                axes.plot(*place, "o", color=colour)
                 axes.annotate(name, place, xytext=offset, ha=side, textcoords="offset points", fontsize=8)
         axes.set(
             xscale="log", xlabel=f"speed on one core, where {OPENNLP} has 1", ylabel=f"F1 on {title}", xlim=(0.1, 700)

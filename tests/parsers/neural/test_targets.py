@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from benchmarks.against import AVX2
+from benchmarks.checkouts import AVX2
 from chunkparse.native.target import target
 from tests.support import ROOT
 
