@@ -11,9 +11,9 @@ from pathlib import Path
 import duckdb
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from chunkparse.engines.counting import BEST_FIRST, EXAMPLE, EXAMPLES, FACT, KEY, MOST_EXAMPLES, TYPES, Counting
+from chunkparse.io.footers import parquet_file
 from chunkparse.support.errors import EngineFailure
 from chunkparse.support.progress import Progress
 
@@ -128,7 +128,7 @@ def _as_facts(rows: pa.RecordBatch) -> pa.RecordBatch:
 def _facts_in(path: Path) -> Iterator[pa.RecordBatch]:
     """The last fact of a batch waits for the next, where its examples may go on."""
     waiting: list[pa.RecordBatch] = []
-    with pq.ParquetFile(path) as file:
+    with parquet_file(path) as file:
         for group in range(file.num_row_groups):
             (rows,) = (
                 pa.Table.from_batches([*waiting, *file.read_row_group(group).to_batches()])

@@ -1,8 +1,10 @@
 """Opening Parquet files, and what their footers tell."""
 
 import functools
-from collections.abc import Iterator
+import io
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 import pyarrow as pa
@@ -22,11 +24,25 @@ def unreadable(path: str, cause: object) -> DamagedFile:
     return DamagedFile(f"cannot read {path} as Parquet ({first_line(cause)}); replace it or move it away")
 
 
+def parquet_file(source: BinaryIO | Path) -> pq.ParquetFile:
+    """One that keeps to the caller's thread, as long as it is read with `use_threads=False`.
+
+    Arrow's own threads let go of what a Python file gave them only after the read has returned, and need the
+    interpreter's lock for that. If Python is exiting by then, the process aborts (Apache Arrow's bug 34314).
+    """
+    return pq.ParquetFile(source, buffer_size=1 << 20, pre_buffer=False, coerce_int96_timestamp_unit="us")
+
+
+def table_in(content: bytes, columns: Sequence[str] | None = None) -> pa.Table:
+    """All rows of a Parquet file that is in memory."""
+    return parquet_file(io.BytesIO(content)).read(columns, use_threads=False)
+
+
 @contextmanager
 def open_parquet(path: str, file: BinaryIO) -> Iterator[pq.ParquetFile]:
     """Damage that turns up inside the block is reported with the file's path."""
     try:
-        yield pq.ParquetFile(file, buffer_size=1 << 20, pre_buffer=False, coerce_int96_timestamp_unit="us")
+        yield parquet_file(file)
     except (pa.ArrowException, OSError) as error:
         if not is_about_content(error):
             raise

@@ -1,13 +1,12 @@
 """Reading back what a job wrote: its report, and tables that are small enough for the driver."""
 
-import io
 import json
 from dataclasses import dataclass
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
+from chunkparse.io.footers import table_in
 from chunkparse.io.listing import find_files
 from chunkparse.io.storage import Storage
 from chunkparse.support.errors import ChunkparseError
@@ -33,7 +32,7 @@ def read_table(storage: Storage, path: str, what: str) -> pa.Table:
     tables = []
     for file in find_files(storage, path, what)[1]:
         try:
-            tables.append(pq.read_table(io.BytesIO(storage.read(file.path))))
+            tables.append(table_in(storage.read(file.path)))
         except (pa.ArrowException, OSError):
             raise ChunkparseError(f"{what} {file.path} is not Parquet, or is damaged; build it again") from None
     return pa.concat_tables(tables, promote_options="permissive")

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
 from chunkparse.batches.arrays import numbers
 from chunkparse.engines.counting import BEST_FIRST, FACT, KEY, SLOTS, TYPES, Counting
 from chunkparse.engines.interface import Engine
 from chunkparse.extraction.normal.repeats import NORMAL_FORMS
 from chunkparse.io.corpus import Corpus
+from chunkparse.io.footers import parquet_file
 from chunkparse.io.inputs import Listing
 from chunkparse.io.readers import open_input
 from chunkparse.io.schemas import as_stored
@@ -122,7 +122,7 @@ def _of_triples(engine: Engine, corpus: Corpus, is_csv: bool, count: int) -> Bes
         ledger = engine.count_facts(corpus, bound, counting, engine.storage.resolve(folder.as_uri()))
         tops = []
         for name in ledger.staged.values():
-            with pq.ParquetFile(folder / name) as part:
+            with parquet_file(folder / name) as part:
                 tops += _top(count, False, part.iter_batches())
     counts = statements.summarise(ledger.total)
     kinds = {"stance": "not asserted", "no_object": "without an object", "pronoun": "with an unresolved pronoun"}

@@ -15,6 +15,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from chunkparse.io.footers import parquet_file
 from chunkparse.io.storage import Storage, Workers, is_local
 from chunkparse.output.folder import Output, holding
 from chunkparse.output.text_rows import csv_lines, first_line_names, json_lines
@@ -44,7 +45,7 @@ def is_single_file(storage: Storage, output: str) -> bool:
 def _batches(storage: Storage, parts: Sequence[str]) -> Iterator[pa.RecordBatch]:
     for part in parts:
         with storage.open(part) as file:
-            yield from pq.ParquetFile(file).iter_batches(_ROWS_AT_ONCE, use_threads=False)
+            yield from parquet_file(file).iter_batches(_ROWS_AT_ONCE, use_threads=False)
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from chunkparse.cli import run
 from chunkparse.engines import local
 from chunkparse.io import arrow_store, retries
 from chunkparse.io.arrow_store import ArrowStore
+from chunkparse.io.footers import table_in
 from chunkparse.io.remote_storage import RemoteStorage
 from tests.io.crawls import conversions, record
 from tests.jobs.triples import table, triple
@@ -37,7 +38,7 @@ def jobs():
 
     def ids(folder):
         parts = [entry.path for entry in store.children(folder) if entry.name.endswith(".parquet")]
-        return sorted(id_ for path in parts for id_ in pq.read_table(pa.py_buffer(store.read(path)))["id"].to_pylist())
+        return sorted(id_ for path in parts for id_ in table_in(store.read(path))["id"].to_pylist())
 
     def parse(path, output, *options):
         return run(["parse", f"s3://bucket/{path}", f"s3://bucket/{output}", "--engine=local", *options])
@@ -73,7 +74,7 @@ def facts(server):
             == 0
         )
     (part,) = (key for key in server.below("facts/out/") if key.endswith(".parquet"))
-    (fact,) = pq.read_table(io.BytesIO(server.get(part))).to_pylist()
+    (fact,) = table_in(server.get(part)).to_pylist()
     assert fact == json.loads(server.get("facts/out.jsonl")) and fact["wordings"] == 2
     assert "facts/out/_SUCCESS" in server.below("facts/out/") and not server.below("facts/.out")
 
@@ -121,7 +122,7 @@ def on_gcs():
             store.write(f"gs://bucket/in/{number}.wet", conversions(2, 2 * number))
             assert run(command) == 0
         parts = [entry.path for entry in store.children("gs://bucket/out") if entry.name.endswith(".parquet")]
-        assert [pq.read_table(pa.py_buffer(store.read(path))).num_rows for path in parts] == [2, 2]
+        assert [table_in(store.read(path)).num_rows for path in parts] == [2, 2]
     finally:
         emulator.kill()
 

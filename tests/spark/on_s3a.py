@@ -1,17 +1,16 @@
 """Jobs through Hadoop's real S3A, against a local server that refuses chosen requests. test_s3a.py runs these."""
 
 import gzip
-import io
 import itertools
 import json
 from collections import Counter
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
 from pyspark.sql import SparkSession
 
 from benchmarks.s3a import ROOT, cost_of_parsing, spark_on_s3a
+from chunkparse.io.footers import table_in
 from tests.io.crawls import conversions
 from tests.jobs.triples import table, triple
 from tests.spark.support import configured
@@ -41,9 +40,7 @@ def parts(store, folder):
 
 
 def ids(store, folder):
-    return sorted(
-        n for key in parts(store, folder) for n in pq.read_table(io.BytesIO(store.get(key)))["id"].to_pylist()
-    )
+    return sorted(n for key in parts(store, folder) for n in table_in(store.get(key))["id"].to_pylist())
 
 
 def is_marked(store, folder):
@@ -149,7 +146,7 @@ def test_facts_as_a_folder_and_as_a_file_that_replaces_another(store, cli):
         code, _, err = cli("facts", f"{ROOT}/g/in", f"{ROOT}/g/{output}", "--mode=overwrite")
         assert code == 0, err
     (part,) = parts(store, "g")
-    (fact,) = pq.read_table(io.BytesIO(store.get(part))).to_pylist()
+    (fact,) = table_in(store.get(part)).to_pylist()
     assert fact == json.loads(store.get("g/out.jsonl")) and fact["wordings"] == 2
     assert is_marked(store, "g") and not store.below("g/.out")
 

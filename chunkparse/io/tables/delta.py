@@ -11,8 +11,8 @@ from typing import Any
 from urllib.parse import unquote
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
+from chunkparse.io.footers import table_in
 from chunkparse.io.storage import Storage, has_scheme
 from chunkparse.io.tables.snapshot import Snapshot
 from chunkparse.support.errors import ChunkparseError
@@ -73,7 +73,7 @@ def _actions(storage: Storage, path: str) -> Iterator[Action]:
         if path.endswith(".json"):
             rows = [json.loads(line) for line in data.splitlines() if line.strip()]
         else:
-            rows = pq.ParquetFile(pa.BufferReader(data)).read(_CHECKPOINT_COLUMNS, use_threads=False).to_pylist()
+            rows = table_in(data, _CHECKPOINT_COLUMNS).to_pylist()
     except (ValueError, OSError, pa.ArrowException) as error:
         raise ChunkparseError(f"{path}, of a Delta table's log, is damaged ({error}); copy it again") from None
     return ((kind, action) for row in rows for kind, action in row.items() if action)

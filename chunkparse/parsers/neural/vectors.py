@@ -27,7 +27,7 @@ def _packaged_vectors(most: int) -> tuple[list[str], Array]:
             "Stanford's glove.6B.50d.txt instead, or a Hugging Face name such as FacebookAI/roberta-base"
         )
     folder = Path(package.origin).parent / "data"
-    words = pq.read_table(folder / "glove_6B_index.parquet")["index"][:most].to_pylist()
+    words = pq.read_table(folder / "glove_6B_index.parquet")["index"][:most].to_pylist()  # noqa: TID251 (a path)
     return words, np.load(folder / "glove_6B_50d_emb.npy", mmap_mode="r")[:most]
 
 
