@@ -64,13 +64,20 @@ class Sentences(NamedTuple):
     positions: Array  # by token: the character at which it starts in its document
     statuses: Array
 
+    @staticmethod
+    def join(parts: Sequence["Sentences"]) -> "Sentences":
+        if len(parts) == 1:
+            return parts[0]
+        forests, positions, statuses = zip(*parts)
+        return Sentences(Forest.join(forests), np.concatenate(positions), np.concatenate(statuses))
+
 
 class Piece(NamedTuple):
     """The result for some consecutive rows."""
 
     result: pa.StructArray
     counts: Counter[str]  # "tokens", "documents.<status>", "sentences.<status>" and "characters.<what>"
-    sentences: Sequence[Sentences] = ()  # from a pipeline `for_extraction`
+    sentences: Sentences | None = None  # from a pipeline `for_extraction`, if the rows have any
 
 
 def _read(
@@ -211,7 +218,7 @@ class Pipeline:
         joined = concatenate(written, sentence_type(omit))
         result = structs(result_type(omit), status=named(statuses, DOCUMENT_STATUSES), sentences=lists(offsets, joined))
         _tally(counts, "documents", statuses, DOCUMENT_STATUSES)
-        return Piece(result, counts, kept)
+        return Piece(result, counts, Sentences.join(kept) if kept else None)
 
 
 def concatenate(arrays: list[pa.Array], type_: pa.DataType) -> pa.Array:

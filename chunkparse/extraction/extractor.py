@@ -13,11 +13,11 @@ from chunkparse.batches.schema import field_names
 from chunkparse.extraction.parsed import Parsed, fields_of, list_offsets, read_fresh, read_parsed
 from chunkparse.native.jit import Array
 from chunkparse.support.errors import ChunkparseError
-from chunkparse.trees.forest import Forest
 from chunkparse.trees.tokens import ranges
 
 SENTENCE = pa.field("sentence", pa.int32())
 _PIECE_TOKENS = 1 << 16
+_GIANT_TOKENS = 4 * _PIECE_TOKENS
 
 
 class Extractor(Protocol):
@@ -44,8 +44,10 @@ def check_parts(sentence: pa.StructType) -> None:
 
 
 def _rows(extractor: Extractor, parsed: Parsed, first_document: int) -> Rows:
-    found, columns = extractor(parsed)
     tokens = len(parsed.forest.tags.ids)
+    if tokens > _GIANT_TOKENS:  # its arrays are too large to reuse the room that earlier ones left
+        pa.system_memory_pool().release_unused()
+    found, columns = extractor(parsed)
     return Rows(first_document + parsed.documents[found], [numbers(parsed.numbers[found]), *columns], tokens)
 
 
@@ -59,19 +61,16 @@ def extract(extractor: Extractor, results: pa.Array, texts: pa.Array | None) -> 
 
 def extract_fresh(extractor: Extractor, piece: Piece, column: pa.Array) -> Iterator[Rows]:
     """The same from a piece of a pipeline `for_extraction`, and the texts or the tokens that it was parsed from."""
-    if not piece.sentences:
+    if piece.sentences is None:
         return
+    whole, positions, _ = piece.sentences
     texts = None if list_depth(column.type) else column
     documents = list_offsets(fields_of(piece.result)["sentences"])
-    if len(piece.sentences) == 1:
-        yield _rows(extractor, read_fresh(piece.sentences[0].forest, piece.sentences[0].positions, documents, texts), 0)
-        return
-    whole = Forest.join([some.forest for some in piece.sentences])
-    positions = np.concatenate([some.positions for some in piece.sentences])
     tokens = whole.tokens.sentences[documents]
     for start, stop in ranges(tokens, _PIECE_TOKENS):
-        forest = whole.select(np.arange(documents[start], documents[stop]))
-        own = documents[start : stop + 1] - documents[start]
+        first, end = documents[start], documents[stop]
+        forest = whole if end - first == len(whole) else whole.select(np.arange(first, end))
+        own = documents[start : stop + 1] - first
         some_texts = None if texts is None else texts[start:stop]
         yield _rows(extractor, read_fresh(forest, positions[tokens[start] : tokens[stop]], own, some_texts), start)
 

@@ -1,6 +1,7 @@
 """One row per subject, predicate and object."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -121,8 +122,9 @@ class Triples:
         """The triples as the rules leave them, before they have confidences."""
         text = text_of(parsed.forest, parsed.documents)
         tree, marks, most = tree_of(parsed.forest, text, lexicon(self.words))
-        triples = find_triples(tree, marks, parsed.forest.tokens.sentences, most)
-        return Records(text, tree, marks, split_triples(tree, triples) if self.split else triples)
+        find = partial(find_triples, tree, marks, parsed.forest.tokens.sentences, most)
+        # No variable here holds the whole triples, so that splitting can free them.
+        return Records(text, tree, marks, split_triples(tree, find()) if self.split else find())
 
     def _find(self, parsed: Parsed) -> tuple[Records, Spelt]:
         text, tree, marks, triples = self.records(parsed)

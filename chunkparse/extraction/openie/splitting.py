@@ -289,6 +289,7 @@ def _by_conjunct(tree: Tree, triples: Array) -> Array:
 def split_triples(tree: Tree, triples: Array) -> Array:
     """The rows keep their triples' order, and have no further arguments."""
     rows = _by_argument(tree, triples)
+    del triples  # those of a giant document take much room
     for _ in range(_MOST_LISTS):
         count, rows = len(rows), _by_conjunct(tree, rows)
         if len(rows) == count:
