@@ -75,8 +75,15 @@ def _link(nodes: Nodes, phrases: Array, offsets: Array, sentences: Array) -> Non
         root = _link_sentence(nodes, root, own, offsets[sentence], steps[: walk(own, length, steps)])
 
 
-def nodes_of(forest: Forest) -> Nodes:
-    count = len(forest) + len(forest.phrases) + 2 * len(forest.tags.ids)
-    nodes = Nodes(*np.full((len(Nodes._fields), count), NONE, np.int32))
-    _link(nodes, forest.phrases, forest.offsets, forest.tokens.sentences)
+def node_count(forest: Forest, start: int, stop: int) -> int:
+    """In the sentences from `start` up to `stop`."""
+    phrases, tokens = forest.offsets, forest.tokens.sentences
+    return stop - start + int(phrases[stop] - phrases[start]) + 2 * int(tokens[stop] - tokens[start])
+
+
+def nodes_of(forest: Forest, start: int = 0, stop: int | None = None) -> Nodes:
+    """Of all sentences, or of some. Nodes and sentences count from the first of those."""
+    stop = len(forest) if stop is None else stop
+    nodes = Nodes(*np.full((len(Nodes._fields), node_count(forest, start, stop)), NONE, np.int32))
+    _link(nodes, forest.phrases, forest.offsets[start : stop + 1], forest.tokens.sentences[start : stop + 1])
     return nodes

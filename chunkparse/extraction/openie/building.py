@@ -6,16 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 import chunkparse.extraction.openie.tree as t
-from chunkparse.extraction.nodes import PHRASE_NODE, TAG_NODE, Nodes, nodes_of
+from chunkparse.extraction.nodes import PHRASE_NODE, TAG_NODE, Nodes, node_count, nodes_of
 from chunkparse.extraction.openie.lexicon import Lexicon
 from chunkparse.extraction.openie.marks import SINGLE, TOKEN, Marks, Text, read_marks
 from chunkparse.extraction.openie.mending import mend, pass_over
 from chunkparse.extraction.openie.tree import NONE, Tree, has
-from chunkparse.native.jit import Array, Record, kernel, routine, wide
+from chunkparse.native.jit import Array, Record, inline, kernel, routine, wide
 from chunkparse.text.characters import alphabet, token_keys
 from chunkparse.text.debris.respelling import respelt
 from chunkparse.text.splitter.vocabulary import shipped_vocabulary
 from chunkparse.trees.forest import Forest
+from chunkparse.trees.tokens import ranges
+
+_LINKED_TOKENS = 1 << 14  # at once, since their links are needed only until the tree has them
 
 
 class _Flags(NamedTuple):
@@ -46,15 +49,21 @@ def _word_near_head(marks: Marks, node: Record) -> int:
     return wide(node.head)
 
 
+@inline
+def _moved(link: int, base: int) -> int:
+    return NONE if link == NONE else base + link
+
+
 @routine
-def _copy_sentence(nodes: Nodes, phrases: Array, flags: _Flags, marks: Marks, tree: Tree, root: int) -> None:
+def _copy_sentence(nodes: Nodes, phrases: Array, flags: _Flags, marks: Marks, tree: Tree, base: int, root: int) -> None:
     """The root's confidence is that of the whole sentence: one less its phrases' doubts for each token."""
     doubts = 0.0
     for number in range(root, nodes.end[root]):
-        node, kind = tree[number], nodes.kind[number]
+        node, kind = tree[base + number], nodes.kind[number]
         node.first, node.last, node.head = nodes.first[number], nodes.last[number], nodes.head[number]
-        node.parent, node.last_child, node.end = nodes.parent[number], nodes.last_child[number], nodes.end[number]
-        node.previous, node.following = nodes.previous[number], nodes.following[number]
+        node.parent, node.end = _moved(nodes.parent[number], base), base + nodes.end[number]
+        node.previous, node.following = _moved(nodes.previous[number], base), _moved(nodes.following[number], base)
+        node.last_child = _moved(nodes.last_child[number], base)
         node.flags = node.tag = node.word = node.content = 0
         node.confidence = 1.0
         if kind in (PHRASE_NODE, TAG_NODE):
@@ -68,32 +77,42 @@ def _copy_sentence(nodes: Nodes, phrases: Array, flags: _Flags, marks: Marks, tr
             node.flags = t.PHRASE | own | (marks[node.first].tag & marks[node.last].tag & node.tag & t.IN_BRACKETS)
             node.confidence = phrase.confidence if 0 <= phrase.confidence <= 1 else 1.0
             doubts += 1 - node.confidence
-    tree[root].confidence = max(0.0, 1 - doubts / (tree[root].last - tree[root].first + 1))
+    top = tree[base + root]
+    top.confidence = max(0.0, 1 - doubts / (top.last - top.first + 1))
 
 
 @kernel
-def _build(nodes: Nodes, phrases: Array, flags: _Flags, marks: Marks, tree: Tree) -> int:
-    """A sentence at a time, while it is in the cache. Returns the most triples that the tree can give."""
-    blank = tree[NONE]
-    blank.flags = blank.tag = blank.word = blank.content = 0
-    blank.first = blank.last = blank.head = NONE
-    blank.parent = blank.previous = blank.following = blank.last_child = blank.end = NONE
-    blank.confidence = 1.0
+def _build(nodes: Nodes, phrases: Array, flags: _Flags, marks: Marks, tree: Tree, base: int) -> int:
+    """Fill the tree from `base` on, a sentence at a time, while it is in the cache.
+
+    Returns the most triples that these nodes can give.
+    """
     root = most = wide(0)
     while root < len(nodes.kind):
         end = wide(nodes.end[root])
-        _copy_sentence(nodes, phrases, flags, marks, tree, root)
-        for number in range(root, end):
+        _copy_sentence(nodes, phrases, flags, marks, tree, base, root)
+        for number in range(base + root, base + end):
             if has(tree, number, t.MARKUP):
                 pass_over(tree, number)
-        for number in range(root, end):
-            if nodes.kind[number] in (PHRASE_NODE, TAG_NODE):
+        for number in range(base + root, base + end):
+            if nodes.kind[number - base] in (PHRASE_NODE, TAG_NODE):
                 mend(tree, number)
             if has(tree, number, t.WORD):
                 marks[tree[number].first].node = number
             most += has(tree, number, t.VERB) + 2 * has(tree, number, t.NP | t.NOMINAL)
         root = end
     return most
+
+
+def _blank_node() -> Array:
+    blank = np.zeros((), t.NODE)
+    for name in ("first", "last", "head", "parent", "previous", "following", "last_child", "end"):
+        blank[name] = NONE
+    blank["confidence"] = 1.0
+    return blank
+
+
+_BLANK = _blank_node()
 
 
 def text_of(forest: Forest, documents: Array) -> Text:
@@ -111,6 +130,9 @@ def tree_of(forest: Forest, text: Text, lexicon: Lexicon) -> tuple[Tree, Marks, 
         of_label=np.array([t.LABELS.get(label, 0) for label in forest.labels], np.int64),
         of_function=np.array([*map(_function_flags, forest.functions), 0], np.int64),
     )
-    nodes = nodes_of(forest)
-    tree = np.empty(len(nodes.kind) + 1, t.NODE)
-    return tree, marks, _build(nodes, forest.phrases, flags, marks, tree)
+    tree = np.empty(node_count(forest, 0, len(forest)) + 1, t.NODE)
+    tree[NONE] = _BLANK
+    most = 0
+    for start, stop in ranges(forest.tokens.sentences, _LINKED_TOKENS):
+        most += _build(nodes_of(forest, start, stop), forest.phrases, flags, marks, tree, node_count(forest, 0, start))
+    return tree, marks, most
